@@ -1,0 +1,5 @@
+//! Pole displays and serial signs as directories of device files.
+
+mod protocol;
+mod screen;
+mod text;

@@ -1,0 +1,23 @@
+//! Command sets and the models that speak them.
+//!
+//! A command set is one module with an [`Encoder`] and an [`Emulator`]; a model is one row of
+//! [`models`].
+
+mod emulator;
+mod encoder;
+mod frame;
+mod line;
+mod model;
+pub mod models;
+mod quirks;
+mod sets;
+mod wire;
+
+pub use emulator::{Effects, Emulator, EmulatorMemory, EmulatorOptions, InputCharset, Step};
+pub use encoder::{Action, Aftermath, Answer, Encoder, Verb, VerbError};
+pub use frame::{Change, Frame, FrameCell};
+pub use line::{Framing, Line, Parity};
+pub use model::{Abilities, BlinkUnit, Font, GlyphSlots, Model, National, Page, Routing};
+pub use quirks::{QuirkValue, Quirks};
+pub use sets::{CommandSet, auto_emulator};
+pub use wire::{Burst, Wire};

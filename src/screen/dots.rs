@@ -1,0 +1,83 @@
+//! One character's 5x7 picture.
+
+use std::fmt;
+
+/// Rows from the top; bit 4 of a row is its leftmost dot.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Dots(pub [u8; Dots::HEIGHT]);
+
+impl Dots {
+    pub const WIDTH: usize = 5;
+    pub const HEIGHT: usize = 7;
+    /// An empty box, for a character that the font lacks.
+    pub const UNKNOWN: Dots = Dots([0x1F, 0x11, 0x11, 0x11, 0x11, 0x11, 0x1F]);
+
+    /// Builds a picture by asking about each (x, y).
+    pub fn from_fn(mut is_lit: impl FnMut(usize, usize) -> bool) -> Dots {
+        Dots(std::array::from_fn(|y| {
+            (0..Dots::WIDTH).fold(0, |row, x| row << 1 | u8::from(is_lit(x, y)))
+        }))
+    }
+
+    pub fn is_lit(self, x: usize, y: usize) -> bool {
+        self.0[y] >> (Dots::WIDTH - 1 - x) & 1 == 1
+    }
+
+    /// Reads one row drawn as five of `#` and `.`.
+    pub fn parse_row(drawing: &str) -> Option<u8> {
+        if drawing.len() != Dots::WIDTH {
+            return None;
+        }
+        drawing.bytes().try_fold(0, |row, dot| match dot {
+            b'#' => Some(row << 1 | 1),
+            b'.' => Some(row << 1),
+            _ => None,
+        })
+    }
+
+    /// Reads seven rows with white space between them.
+    pub fn parse(drawing: &str) -> Option<Dots> {
+        let rows: Vec<u8> =
+            drawing.split_whitespace().map(Dots::parse_row).collect::<Option<_>>()?;
+        rows.try_into().ok().map(Dots)
+    }
+
+    /// The number of dots in which two pictures differ.
+    pub fn distance(self, other: Dots) -> u32 {
+        self.0.iter().zip(other.0).map(|(ours, theirs)| (ours ^ theirs).count_ones()).sum()
+    }
+}
+
+/// The drawing that [`Dots::parse`] reads, a row per line.
+impl fmt::Display for Dots {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for y in 0..Dots::HEIGHT {
+            for x in 0..Dots::WIDTH {
+                out.write_str(if self.is_lit(x, y) { "#" } else { "." })?;
+            }
+            out.write_str("\n")?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_drawing_survives_reading_and_printing() {
+        let drawing = "####.\n#...#\n#...#\n####.\n#....\n#....\n#....\n";
+        let dots = Dots::parse(drawing).unwrap();
+        assert_eq!(dots.0, [0x1E, 0x11, 0x11, 0x1E, 0x10, 0x10, 0x10]);
+        assert_eq!(dots.to_string(), drawing);
+        assert_eq!(Dots::from_fn(|x, y| dots.is_lit(x, y)), dots);
+    }
+
+    #[test]
+    fn a_drawing_of_the_wrong_shape_is_refused() {
+        assert_eq!(Dots::parse("#####"), None);
+        assert_eq!(Dots::parse(&"#### ".repeat(7)), None);
+        assert_eq!(Dots::parse(&"##x## ".repeat(7)), None);
+    }
+}

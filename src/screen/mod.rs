@@ -1,0 +1,123 @@
+//! What a display shows: cells, their attributes, and the dots that draw them.
+
+mod dots;
+pub mod font;
+mod pixels;
+
+pub use dots::Dots;
+pub use pixels::Pixels;
+
+use std::time::Duration;
+
+/// One blink, lit and dark together, unless somebody chooses another.
+pub const DEFAULT_BLINK_PERIOD: Duration = Duration::from_secs(1);
+
+bitflags::bitflags! {
+    /// How a cell is drawn. The bits are those of the mirror.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Attributes: u32 {
+        const BLINK = 1;
+        const REVERSE = 1 << 1;
+        const DIM = 1 << 2;
+        const SPARKLE = 1 << 3;
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    pub rows: usize,
+    pub columns: usize,
+}
+
+impl Size {
+    /// The mirror's file has room for this much, so that it never has to grow.
+    pub const LARGEST: Size = Size::new(8, 40);
+
+    pub const fn new(rows: usize, columns: usize) -> Size {
+        Size { rows, columns }
+    }
+
+    pub const fn cells(self) -> usize {
+        self.rows * self.columns
+    }
+}
+
+/// A cell's place, counted from 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Position {
+    pub row: usize,
+    pub column: usize,
+}
+
+impl Position {
+    pub const fn new(row: usize, column: usize) -> Position {
+        Position { row, column }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cell {
+    pub character: char,
+    pub attributes: Attributes,
+    /// A user glyph, drawn in place of the font's picture of `character`.
+    pub glyph: Option<Dots>,
+}
+
+impl Cell {
+    pub const BLANK: Cell = Cell::plain(' ');
+
+    pub const fn plain(character: char) -> Cell {
+        Cell { character, attributes: Attributes::empty(), glyph: None }
+    }
+
+    pub fn dots(&self) -> Dots {
+        self.glyph.or_else(|| font::glyph(self.character)).unwrap_or(Dots::UNKNOWN)
+    }
+}
+
+/// Everything a customer can see at one moment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Screen {
+    pub size: Size,
+    /// Row by row.
+    pub cells: Vec<Cell>,
+    /// 0 is dark.
+    pub brightness: u8,
+    pub max_brightness: u8,
+    pub cursor: Position,
+    pub cursor_visible: bool,
+    pub blink_period: Duration,
+    /// Bit n is the marker under column n.
+    pub annunciators: u64,
+    /// The dots of a graphic panel, which need not follow from the cells.
+    pub panel: Option<Pixels>,
+}
+
+impl Screen {
+    pub fn blank(size: Size, max_brightness: u8) -> Screen {
+        Screen {
+            size,
+            cells: vec![Cell::BLANK; size.cells()],
+            brightness: max_brightness,
+            max_brightness,
+            cursor: Position::default(),
+            cursor_visible: false,
+            blink_period: DEFAULT_BLINK_PERIOD,
+            annunciators: 0,
+            panel: None,
+        }
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &[Cell]> {
+        self.cells.chunks(self.size.columns)
+    }
+
+    /// Each row's characters, padded to the width.
+    pub fn lines(&self) -> Vec<String> {
+        self.rows().map(|row| row.iter().map(|cell| cell.character).collect()).collect()
+    }
+
+    pub fn pixels(&self) -> Pixels {
+        self.panel.clone().unwrap_or_else(|| Pixels::of_cells(self.size, &self.cells))
+    }
+}
