@@ -2,6 +2,7 @@
 
 mod dots;
 pub mod font;
+pub mod image;
 mod pixels;
 
 pub use dots::Dots;
