@@ -9,15 +9,15 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    /// The pictures, each `height` rows tall and standing on the bottom of its cell.
-    pub fn pictures(&self, height: usize) -> Result<Vec<(char, Dots)>, String> {
+    /// Each label of a file of pictures, with the picture under it.
+    pub fn pictures(&self) -> Result<Vec<(char, Dots)>, String> {
         let mut pictures = Vec::new();
         let mut lines = self.lines();
         while let Some((number, header)) = lines.next() {
             let first = pictures.len();
             pictures.extend(self.labels(number, header)?.into_iter().map(|c| (c, Dots::default())));
             let block = &mut pictures[first..];
-            for y in Dots::HEIGHT - height..Dots::HEIGHT {
+            for y in 0..Dots::HEIGHT {
                 let (number, line) =
                     lines.next().ok_or_else(|| self.fault(number, "the block lacks rows"))?;
                 let rows = line
@@ -32,6 +32,20 @@ impl Sheet {
             }
         }
         Ok(pictures)
+    }
+
+    /// Each alias of a file of aliases, with the character whose picture it shares.
+    pub fn aliases(&self) -> Result<Vec<(char, char)>, String> {
+        let mut aliases = Vec::new();
+        for (number, line) in self.lines() {
+            match self.labels(number, line)?.split_first() {
+                Some((original, others)) if !others.is_empty() => {
+                    aliases.extend(others.iter().map(|alias| (*alias, *original)));
+                }
+                _ => return Err(self.fault(number, "expected a character and its aliases")),
+            }
+        }
+        Ok(aliases)
     }
 
     /// The lines that hold data, with their numbers.
