@@ -5,10 +5,12 @@
 
 mod emulator;
 mod encoder;
+mod epson;
 mod frame;
 mod line;
 mod model;
 pub mod models;
+mod pole;
 mod quirks;
 mod sets;
 mod wire;

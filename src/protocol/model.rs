@@ -82,6 +82,13 @@ pub struct Routing {
     pub to_printer: Vec<u8>,
 }
 
+impl Routing {
+    /// `ESC = n`, which the Epson set and several others use.
+    pub(super) fn escape_equals() -> Routing {
+        Routing { to_display: b"\x1B=\x02".to_vec(), to_printer: b"\x1B=\x01".to_vec() }
+    }
+}
+
 /// A code page that a device has.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Page {

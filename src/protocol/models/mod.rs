@@ -1,9 +1,16 @@
 //! The model table.
 
+pub(super) mod pages;
+mod rows;
+pub mod usb;
+
 use super::Model;
 
+/// The plain model of each command set, then the devices that have less or more.
 pub fn all() -> Vec<Model> {
-    Vec::new()
+    let mut models = vec![rows::epson()];
+    models.extend(rows::variants());
+    models
 }
 
 /// Finds a model by its name, in any letter case.

@@ -1,0 +1,76 @@
+//! Reading the arguments of the verbs that several command sets have.
+
+use super::paint::Out;
+use crate::protocol::{Action, Aftermath, Frame, Model, Verb, VerbError, Wire};
+
+pub const SELF_TEST: Verb = Verb { name: "selftest", arguments: "" };
+pub const CLOCK: Verb = Verb { name: "clock", arguments: "HH:MM" };
+/// For a set that can also show the clock without setting it.
+pub const RUNNING_CLOCK: Verb = Verb { name: "clock", arguments: "[HH:MM]" };
+
+pub fn action(model: &Model, aftermath: Aftermath, write: impl FnOnce(&mut Out<'_>)) -> Action {
+    let mut wire = Wire::default();
+    Out::to(&mut wire, model, write);
+    Action { wire, aftermath }
+}
+
+/// One command, after which the device draws by itself.
+pub fn hand_over(model: &Model, command: &[u8]) -> Action {
+    action(model, Aftermath::DeviceDraws, |out| out.send(command))
+}
+
+pub fn refusal(verb: Verb) -> VerbError {
+    let arguments = if verb.arguments.is_empty() { "no arguments" } else { verb.arguments };
+    VerbError::BadArguments(format!("{} takes {arguments}", verb.name))
+}
+
+pub fn no_arguments(verb: Verb, arguments: &str) -> Result<(), VerbError> {
+    if arguments.trim().is_empty() { Ok(()) } else { Err(refusal(verb)) }
+}
+
+/// The value that `word` names, in any letter case.
+pub fn choice<T: Copy>(word: &str, choices: &[(&str, T)]) -> Option<T> {
+    choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word.trim())).map(|(_, value)| *value)
+}
+
+/// Takes a leading word off `arguments` if it is one of `choices`.
+pub fn option<T: Copy>(arguments: &mut &str, choices: &[(&str, T)]) -> Option<T> {
+    let (word, rest) = arguments.split_once(' ')?;
+    choice(word, choices).inspect(|_| *arguments = rest)
+}
+
+/// Hours and minutes.
+pub fn parse_time(text: &str) -> Option<(u8, u8)> {
+    let (hours, minutes) = text.trim().split_once(':')?;
+    Some((hours.parse().ok()?, minutes.parse().ok()?)).filter(|&(h, m)| h < 24 && m < 60)
+}
+
+pub fn time(arguments: &str) -> Result<(u8, u8), VerbError> {
+    parse_time(arguments)
+        .ok_or_else(|| VerbError::BadArguments("clock takes a time from 00:00 to 23:59".to_owned()))
+}
+
+/// Text in the character set that is selected, with no byte that could act as a command.
+pub fn marquee_text(model: &Model, text: &str, shown: &Frame) -> Result<Vec<u8>, VerbError> {
+    let national = shown.national.map(|national| national.set).unwrap_or_default();
+    let encode = |c: char| national.encode(c).or_else(|| shown.page.as_ref()?.table.encode(c));
+    let mut codes = Vec::new();
+    for character in
+        unicode_normalization::UnicodeNormalization::nfc(text).filter(|c| !c.is_control())
+    {
+        match encode(character) {
+            Some(code) => codes.push(code),
+            None => {
+                let spelled = Some(any_ascii::any_ascii_char(character)).filter(|s| !s.is_empty());
+                codes.extend(spelled.unwrap_or("?").chars().map(|c| encode(c).unwrap_or(b'?')));
+            }
+        }
+    }
+    model.guard_hashes(codes.iter_mut());
+    let limit = model.quirks.marquee_limit;
+    if (1..=limit).contains(&codes.len()) {
+        Ok(codes)
+    } else {
+        Err(VerbError::BadArguments(format!("marquee takes 1 to {limit} characters")))
+    }
+}
