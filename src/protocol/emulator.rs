@@ -5,6 +5,7 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 
 use crate::screen::{Cell, Screen};
+pub use crate::text::InputCharset;
 use crate::text::{CodePage, NationalSet};
 
 /// Reads a till's bytes, is the `sim` display, and checks the encoder in tests.
@@ -59,15 +60,6 @@ pub struct Effects {
 pub struct Step {
     pub bytes: Vec<u8>,
     pub meaning: String,
-}
-
-/// What a till means by bytes above `7F`.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum InputCharset {
-    #[default]
-    Auto,
-    Utf8,
-    Page(CodePage),
 }
 
 #[derive(Clone, Debug, Default)]

@@ -1,0 +1,75 @@
+//! Leaves only what can be shown, so that text can never act as a command.
+
+use std::iter::Peekable;
+use std::str::Chars;
+
+use unicode_normalization::UnicodeNormalization;
+
+/// One line without control characters, terminal sequences and invisible marks, in composed form.
+/// TABs stay, and every other kind of space becomes the plain one.
+pub fn clean(line: &str) -> String {
+    let mut kept = String::with_capacity(line.len());
+    let mut rest = line.chars().peekable();
+    while let Some(character) = rest.next() {
+        match character {
+            '\t' => kept.push('\t'),
+            '\x1B' => skip_terminal_sequence(&mut rest),
+            _ if character.is_control() || is_invisible(character) => {}
+            _ if character.is_whitespace() => kept.push(' '),
+            _ => kept.push(character),
+        }
+    }
+    if kept.is_ascii() { kept } else { kept.nfc().collect() }
+}
+
+/// Skips what follows an ESC, if it is one of the sequences that coloured output holds.
+fn skip_terminal_sequence(rest: &mut Peekable<Chars<'_>>) {
+    let mut after = rest.clone();
+    let is_complete = match after.next() {
+        Some('[') => {
+            after.find(|c| !matches!(c, ' '..='?')).is_some_and(|c| matches!(c, '@'..='~'))
+        }
+        Some(']') => match after.find(|c| c.is_control()) {
+            Some('\x1B') => after.next() == Some('\\'),
+            end => end == Some('\x07'),
+        },
+        Some('(') => after.next() == Some('B'),
+        _ => false,
+    };
+    if is_complete {
+        *rest = after;
+    }
+}
+
+/// Soft hyphens, direction marks and byte order marks. The joiner U+200D stays, since it makes
+/// several emoji one.
+fn is_invisible(character: char) -> bool {
+    matches!(
+        character,
+        '\u{AD}' | '\u{61C}' | '\u{200B}' | '\u{200C}' | '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}'
+            | '\u{2060}'..='\u{2069}' | '\u{FE00}'..='\u{FE0F}' | '\u{FEFF}'
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::clean;
+
+    #[test]
+    fn colour_sequences_and_controls_are_dropped() {
+        assert_eq!(clean("\x1B[1;31mSale\x1B(B\x1B[m\x07\x7F"), "Sale");
+        assert_eq!(clean("\x1B]8;;file:///x\x1B\\link\x1B]8;;\x07"), "link");
+    }
+
+    #[test]
+    fn a_device_command_leaves_only_its_printable_bytes() {
+        assert_eq!(clean("\x1B@\x1F$\x01\x02\x0CHi"), "@$Hi");
+        assert_eq!(clean("\x1B]Total 5"), "]Total 5");
+    }
+
+    #[test]
+    fn equivalent_spellings_become_one() {
+        assert_eq!(clean("\u{FEFF}Cre\u{300}me"), "Crème");
+        assert_eq!(clean("1\u{202F}234,50\u{A0}€\tx"), "1 234,50 €\tx");
+    }
+}

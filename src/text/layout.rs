@@ -1,0 +1,183 @@
+//! Fits one message into one row.
+
+use unicode_segmentation::UnicodeSegmentation;
+
+use super::bidi;
+use super::spell::spell;
+
+/// Spaces between the end of a scrolling message and its next start.
+const SCROLL_GAP: usize = 4;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Alignment {
+    #[default]
+    Left,
+    Center,
+    Right,
+}
+
+/// A row as a part that may scroll and a tail that never does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RowLayout {
+    /// At least `room` long.
+    body: Vec<char>,
+    room: usize,
+    tail: Vec<char>,
+    starts_at_right: bool,
+    /// The column after the text, or the last one.
+    pub end_column: usize,
+    /// How many characters the display could not show as they are.
+    pub replaced: usize,
+}
+
+impl RowLayout {
+    /// `message` has been through [`clean`](super::clean).
+    pub fn new(
+        message: &str,
+        width: usize,
+        alignment: Alignment,
+        can_show: &dyn Fn(char) -> bool,
+    ) -> RowLayout {
+        let message = message.trim_end();
+        let (left, right) = message.rsplit_once('\t').unwrap_or((message, ""));
+        let left = left.trim_end().replace('\t', " ");
+        let (left_spelling, right_spelling) =
+            (spell(&left, can_show), spell(right.trim_start(), can_show));
+        let replaced = left_spelling.replaced + right_spelling.replaced;
+        let (mut body, mut tail) = (left_spelling.characters, right_spelling.characters);
+
+        bidi::reorder(&mut tail);
+        if !tail.is_empty() && !body.is_empty() && tail.len() != width {
+            tail.insert(0, ' ');
+        }
+        let room = width.saturating_sub(tail.len());
+        if replaced > 0 {
+            let growth = body.len().saturating_sub(left.graphemes(true).count());
+            let excess = body.len().saturating_sub(room);
+            remove_padding(&mut body, growth.min(excess));
+        }
+        let starts_at_right = bidi::reorder(&mut body);
+        // A tail wider than the row can only be read by scrolling it too.
+        if tail.len() > width {
+            body.append(&mut tail);
+        }
+
+        let room = width - tail.len();
+        let spare = room.saturating_sub(body.len());
+        let indent = match alignment {
+            Alignment::Left => 0,
+            Alignment::Center => spare / 2,
+            Alignment::Right => spare,
+        };
+        let text_end = if tail.is_empty() { indent + body.len() } else { width };
+        body.splice(0..0, std::iter::repeat_n(' ', indent));
+        body.resize(body.len().max(room), ' ');
+        RowLayout {
+            body,
+            room,
+            tail,
+            starts_at_right,
+            end_column: text_end.min(width - 1),
+            replaced,
+        }
+    }
+
+    pub fn is_too_long(&self) -> bool {
+        self.room > 0 && self.body.len() > self.room
+    }
+
+    /// The row after `steps` of scrolling; at 0 it shows the message's start.
+    pub fn window(&self, steps: u64) -> impl Iterator<Item = char> {
+        let lap = self.body.len() + SCROLL_GAP;
+        let moved = if self.is_too_long() { (steps % lap as u64) as usize } else { 0 };
+        let first =
+            if self.starts_at_right { self.body.len() - self.room + lap - moved } else { moved };
+        (first..first + self.room)
+            .map(move |index| self.body.get(index % lap).copied().unwrap_or(' '))
+            .chain(self.tail.iter().copied())
+    }
+}
+
+/// Takes up to `count` spaces from the widest gaps, leaving one between words.
+fn remove_padding(row: &mut Vec<char>, count: usize) {
+    let mut gaps: Vec<(usize, usize)> = Vec::new();
+    let mut start = 0;
+    for run in row.chunk_by(|a, b| a == b) {
+        if run[0] == ' ' {
+            gaps.push((start, run.len() - usize::from(start > 0)));
+        }
+        start += run.len();
+    }
+    gaps.sort_by_key(|&(_, spare)| std::cmp::Reverse(spare));
+    let mut is_removed = vec![false; row.len()];
+    for index in gaps.into_iter().flat_map(|(start, spare)| start..start + spare).take(count) {
+        is_removed[index] = true;
+    }
+    let mut is_removed = is_removed.into_iter();
+    row.retain(|_| is_removed.next() == Some(false));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn ascii(message: &str) -> RowLayout {
+        RowLayout::new(message, 20, Alignment::Left, &|c| c.is_ascii())
+    }
+
+    fn at(layout: &RowLayout, steps: u64) -> String {
+        layout.window(steps).collect()
+    }
+
+    #[test]
+    fn a_tab_pushes_the_rest_to_the_right_edge() {
+        assert_eq!(at(&ascii("Milk\t1.29"), 0), "Milk            1.29");
+        assert_eq!(at(&ascii("\t1.29  "), 0), "                1.29");
+        assert_eq!(at(&ascii("2\tMilk\t\t1.29"), 0), "2 Milk          1.29");
+        assert_eq!(at(&ascii("Milk\t"), 0), "Milk                ");
+    }
+
+    #[test]
+    fn the_name_scrolls_and_the_price_stays() {
+        let layout = ascii("Organic oat milk 1 litre\t12.49");
+        assert_eq!(at(&layout, 0), "Organic oat mi 12.49");
+        assert_eq!(at(&layout, 19), "litre    Organ 12.49");
+        assert_eq!(at(&layout, 28), at(&layout, 0));
+    }
+
+    #[test]
+    fn a_tail_is_never_cut() {
+        assert_eq!(at(&ascii("x\t12345678901234567890"), 3), "12345678901234567890");
+        assert_eq!(at(&ascii("x\t123456789012345678901"), 3), "23456789012345678901");
+    }
+
+    #[test]
+    fn trailing_spaces_do_not_make_a_row_too_long() {
+        assert!(!ascii(&format!("{:40}", "12345678901234567890")).is_too_long());
+        assert!(ascii("123456789012345678901").is_too_long());
+    }
+
+    #[test]
+    fn a_longer_spelling_takes_its_room_from_padding() {
+        let layout = ascii("Total          2.50€");
+        assert_eq!(at(&layout, 5), "Total        2.50EUR");
+        assert_eq!(at(&ascii("               2.50€"), 5), "             2.50EUR");
+        assert_eq!(at(&ascii("a  b €"), 0), "a  b EUR            ");
+        assert_eq!(at(&ascii("Total\t2.50€"), 0), "Total        2.50EUR");
+        assert!(ascii("Chocolate bars 2.50€").is_too_long());
+    }
+
+    #[test]
+    fn alignment_places_the_text() {
+        let place = |alignment| at(&RowLayout::new("abc ", 8, alignment, &|_| true), 0);
+        assert_eq!([Alignment::Center, Alignment::Right].map(place), ["  abc   ", "     abc"]);
+    }
+
+    #[test]
+    fn hebrew_starts_at_its_own_beginning_and_scrolls_its_own_way() {
+        let layout = RowLayout::new("\u{5D0}\u{5D1}\u{5D2}\u{5D3}", 3, Alignment::Left, &|_| true);
+        assert_eq!(at(&layout, 0), "\u{5D2}\u{5D1}\u{5D0}");
+        assert_eq!(at(&layout, 2), " \u{5D3}\u{5D2}");
+        assert_eq!(at(&ascii("\u{5DC}\u{5D2}"), 0).trim_end(), "lg");
+    }
+}

@@ -1,0 +1,162 @@
+//! Spells text with the characters that a display has.
+
+use std::borrow::Cow;
+
+use any_ascii::any_ascii_char;
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+use unicode_segmentation::UnicodeSegmentation;
+
+use super::kana;
+
+/// Pairs that a reader cannot tell apart in 5x7 dots, of which code pages have only one.
+const TWINS: [(char, char); 6] =
+    [('µ', 'μ'), ('ș', 'ş'), ('Ș', 'Ş'), ('ț', 'ţ'), ('Ț', 'Ţ'), ('Đ', 'Ð')];
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Spelling {
+    /// One for each cell.
+    pub characters: Vec<char>,
+    /// How many of the text's characters had to be given up.
+    pub replaced: usize,
+}
+
+/// The characters that would show `text` faithfully, for choosing a character set.
+pub fn wanted_characters(text: &str) -> Vec<char> {
+    if text.is_ascii() {
+        return text.chars().filter(|c| *c != '\t').collect();
+    }
+    let mut wanted = Vec::new();
+    for grapheme in text.graphemes(true).filter(|grapheme| *grapheme != "\t") {
+        wanted.extend(faithful(grapheme).chars().filter(|c| !is_accent(*c)));
+    }
+    wanted
+}
+
+/// The character that looks the same as this one, if there is one.
+pub fn twin(character: char) -> Option<char> {
+    TWINS
+        .iter()
+        .flat_map(|&(a, b)| [(a, b), (b, a)])
+        .find(|pair| pair.0 == character)
+        .map(|pair| pair.1)
+}
+
+pub fn spell(text: &str, can_show: &dyn Fn(char) -> bool) -> Spelling {
+    if text.is_ascii() && text.chars().all(can_show) {
+        return Spelling { characters: text.chars().collect(), replaced: 0 };
+    }
+    let mut spelling = Spelling::default();
+    for grapheme in text.graphemes(true) {
+        let as_shown =
+            |c: char| Some(c).filter(|c| can_show(*c)).or_else(|| twin(c).filter(|c| can_show(*c)));
+        let exact = |form: &str| -> Option<Vec<char>> {
+            form.chars().map(|c| as_shown(c).filter(|c| !is_accent(*c))).collect()
+        };
+        match exact(grapheme).or_else(|| exact(&kana::half_width(grapheme)?)) {
+            Some(characters) => spelling.characters.extend(characters),
+            None => {
+                spelling.characters.extend(substitute(grapheme, can_show).chars());
+                spelling.replaced += 1;
+            }
+        }
+    }
+    spelling
+}
+
+/// For a till's stream, where a longer spelling would push its columns out of line.
+pub fn spell_in_one_cell(character: char, can_show: &dyn Fn(char) -> bool) -> char {
+    match character {
+        _ if can_show(character) => character,
+        '£' => 'L',
+        '¥' => 'Y',
+        _ => spell(character.encode_utf8(&mut [0; 4]), can_show)
+            .characters
+            .first()
+            .copied()
+            .unwrap_or('?'),
+    }
+}
+
+fn faithful(grapheme: &str) -> Cow<'_, str> {
+    kana::half_width(grapheme).map_or(grapheme.into(), Cow::Owned)
+}
+
+/// A mark that sits on a letter, and so must never get a cell of its own.
+fn is_accent(character: char) -> bool {
+    is_combining_mark(character) || character == '\u{200D}'
+}
+
+fn substitute(grapheme: &str, can_show: &dyn Fn(char) -> bool) -> String {
+    let Some(first) = grapheme.chars().find(|c| !is_accent(*c)) else {
+        return String::new();
+    };
+    // Only letters lose their marks: without its stroke, ≠ would say the opposite.
+    let bare = std::iter::once(first)
+        .nfd()
+        .next()
+        .filter(|c| c.is_alphabetic() && !('ぁ'..='ー').contains(c));
+    if let Some(letter) = [Some(first), bare].into_iter().flatten().find(|c| can_show(*c)) {
+        return letter.into();
+    }
+    let ascii = match first {
+        '≠' => "!=",
+        _ => any_ascii_char(first),
+    };
+    let is_emoji_name = ascii.len() > 2 && ascii.starts_with(':') && ascii.ends_with(':');
+    if ascii.is_empty() || is_emoji_name {
+        return "?".to_owned();
+    }
+    ascii.chars().map(|c| if can_show(c) { c } else { '?' }).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::CodePage;
+
+    fn spelled(text: &str, page: Option<&str>) -> (String, usize) {
+        let page = page.map(|name| CodePage::named(name).unwrap());
+        let spelling = spell(text, &|c| {
+            c.is_ascii() || page.as_ref().is_some_and(|page| page.encode(c).is_some())
+        });
+        (spelling.characters.into_iter().collect(), spelling.replaced)
+    }
+
+    #[test]
+    fn what_the_page_has_is_kept_and_the_rest_transliterated() {
+        assert_eq!(spelled("Käse 2€", Some("cp437")), ("Käse 2EUR".into(), 1));
+        assert_eq!(spelled("Käse ß “x”", None), ("Kase ss \"x\"".into(), 4));
+        assert_eq!(spelled("Хлеб", None), ("Khleb".into(), 4));
+        assert_eq!(spelled("a≠b", None).0, "a!=b");
+    }
+
+    #[test]
+    fn a_letter_loses_its_accent_before_its_script() {
+        assert_eq!(spelled("ѝ", Some("cp866")), ("и".into(), 1));
+        assert_eq!(spelled("שָׁלוֹם", Some("cp1255")).0, "שלום");
+    }
+
+    #[test]
+    fn a_twin_is_no_loss() {
+        assert_eq!(spelled("Brașov 5μg", Some("cp1250")), ("Braşov 5µg".into(), 0));
+    }
+
+    #[test]
+    fn an_emoji_of_any_length_is_one_question_mark() {
+        assert_eq!(spelled("a👩\u{200D}👩\u{200D}👧b🍎\u{FFFD}", None), ("a?b??".into(), 3));
+    }
+
+    #[test]
+    fn kana_are_folded_where_there_is_a_page_and_romanised_where_not() {
+        assert_eq!(spelled("パン", Some("katakana")), ("ﾊﾟﾝ".into(), 0));
+        assert_eq!(spelled("ﾊﾟﾝ", Some("katakana")), ("ﾊﾟﾝ".into(), 0));
+        assert_eq!(spelled("パン", None).0, "pan");
+    }
+
+    #[test]
+    fn one_cell_stays_one_cell() {
+        let in_ascii = |c| spell_in_one_cell(c, &|c| c.is_ascii());
+        assert_eq!(['€', '£', 'é', '🍎', '\u{301}'].map(in_ascii), ['E', 'L', 'e', '?', '?']);
+    }
+}
