@@ -1,0 +1,106 @@
+//! The values of the `port` key.
+
+use std::fmt;
+use std::path::PathBuf;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum PortAddress {
+    Serial(PathBuf),
+    Usb(UsbAddress),
+    Tcp { host: String, port: u16 },
+    Sim,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UsbAddress {
+    pub vendor: u16,
+    pub product: u16,
+    pub serial: Option<String>,
+}
+
+impl PortAddress {
+    pub const FORMS: &str =
+        r#"a path such as "/dev/ttyS0", "usb:VID:PID[:SERIAL]", "tcp:HOST:PORT" or "sim""#;
+
+    pub fn parse(text: &str) -> Option<PortAddress> {
+        if text.chars().any(char::is_control) {
+            return None;
+        }
+        if text.starts_with('/') {
+            return Some(PortAddress::Serial(text.into()));
+        }
+        let (kind, rest) = text.split_once(':').unwrap_or((text, ""));
+        match kind.to_ascii_lowercase().as_str() {
+            "sim" if rest.is_empty() => Some(PortAddress::Sim),
+            "usb" => {
+                let mut parts = rest.splitn(3, ':');
+                let mut id = || u16::from_str_radix(parts.next()?, 16).ok();
+                let (vendor, product) = (id()?, id()?);
+                let serial = parts.next().filter(|serial| !serial.is_empty()).map(str::to_owned);
+                Some(PortAddress::Usb(UsbAddress { vendor, product, serial }))
+            }
+            "tcp" => {
+                let (host, port) = rest.rsplit_once(':')?;
+                let host = host.trim_start_matches('[').trim_end_matches(']');
+                let port = port.parse().ok().filter(|port| *port != 0)?;
+                (!host.is_empty() && !host.contains(['/', ' ']))
+                    .then(|| PortAddress::Tcp { host: host.to_owned(), port })
+            }
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for PortAddress {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            PortAddress::Serial(path) => path.display().fmt(out),
+            PortAddress::Usb(UsbAddress { vendor, product, serial }) => {
+                write!(out, "usb:{vendor:04x}:{product:04x}")?;
+                serial.iter().try_for_each(|serial| write!(out, ":{serial}"))
+            }
+            PortAddress::Tcp { host, port } if host.contains(':') => {
+                write!(out, "tcp:[{host}]:{port}")
+            }
+            PortAddress::Tcp { host, port } => write!(out, "tcp:{host}:{port}"),
+            PortAddress::Sim => out.write_str("sim"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::PortAddress;
+
+    #[test]
+    fn every_form_prints_as_it_is_written() {
+        for text in [
+            "/dev/ttyS0",
+            "sim",
+            "usb:0fa8:a030",
+            "usb:03f0:3524:A:1",
+            "tcp:localhost:4001",
+            "tcp:[::1]:23",
+        ] {
+            assert_eq!(PortAddress::parse(text).unwrap().to_string(), text);
+        }
+    }
+
+    #[test]
+    fn near_misses_are_refused() {
+        for text in [
+            "",
+            "ttyS0",
+            "COM1",
+            "usb:12",
+            "usb:xyz:1",
+            "tcp:host",
+            "tcp::1",
+            "tcp:h:0",
+            "tcp://h:1",
+            "/a\nb",
+        ] {
+            assert_eq!(PortAddress::parse(text), None, "{text}");
+        }
+    }
+}

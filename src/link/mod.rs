@@ -1,0 +1,73 @@
+//! Ports: the ways in which bytes reach a device.
+
+mod address;
+mod serial;
+mod sim;
+mod tcp;
+
+pub use address::{PortAddress, UsbAddress};
+
+use std::io;
+use std::os::fd::BorrowedFd;
+
+use crate::protocol::{Line, Model};
+
+/// An open connection to a device. Any error but [`io::ErrorKind::WouldBlock`] means that it is gone.
+pub trait Port: Send {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize>;
+
+    /// Returns 0 only when the far end has closed.
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize>;
+
+    /// Ready for `poll` when [`Port::read`] or [`Port::write`] would not block.
+    fn descriptor(&self) -> BorrowedFd<'_>;
+
+    /// Bytes that were accepted but have not left yet, as far as the system can tell.
+    fn unsent(&self) -> io::Result<usize>;
+
+    fn set_line(&mut self, _line: Line) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// Whether bytes take the line's time to reach the device.
+    fn is_paced(&self) -> bool {
+        true
+    }
+}
+
+impl PortAddress {
+    /// May block for a few seconds.
+    pub fn open(&self, model: &Model) -> io::Result<Box<dyn Port>> {
+        Ok(match self {
+            PortAddress::Serial(path) => Box::new(serial::Serial::open(path, model.line)?),
+            PortAddress::Tcp { host, port } => Box::new(tcp::Tcp::connect(host, *port)?),
+            PortAddress::Sim => Box::new(sim::Sim::new(model)?),
+            PortAddress::Usb(_) => return Err(io::Error::other("USB ports are not supported yet")),
+        })
+    }
+}
+
+#[allow(unsafe_code)]
+mod ioctl {
+    use std::io;
+    use std::os::fd::{AsFd, AsRawFd};
+
+    nix::ioctl_read_bad!(output_queue, libc::TIOCOUTQ, libc::c_int);
+    nix::ioctl_none_bad!(exclusive, libc::TIOCEXCL);
+    nix::ioctl_none_bad!(not_exclusive, libc::TIOCNXCL);
+
+    /// Works on terminals and on sockets.
+    pub fn queued_output(port: impl AsFd) -> io::Result<usize> {
+        let mut count = 0;
+        // SAFETY: the request writes one int, and the descriptor is open.
+        unsafe { output_queue(port.as_fd().as_raw_fd(), &mut count) }?;
+        Ok(count.max(0) as usize)
+    }
+
+    pub fn set_exclusive(terminal: impl AsFd, is_exclusive: bool) -> io::Result<()> {
+        let request = if is_exclusive { exclusive } else { not_exclusive };
+        // SAFETY: neither request takes an argument, and the descriptor is open.
+        unsafe { request(terminal.as_fd().as_raw_fd()) }?;
+        Ok(())
+    }
+}

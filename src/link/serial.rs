@@ -1,0 +1,104 @@
+//! A serial port, raw and for us alone.
+
+use std::fs::{File, OpenOptions};
+use std::io::{self, ErrorKind, IsTerminal};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::path::Path;
+
+use nix::fcntl::{Flock, FlockArg};
+use serial2::{CharSize, SerialPort, StopBits};
+
+use super::{Port, ioctl};
+use crate::protocol::{Line, Parity};
+
+const PTY_MAJORS: std::ops::RangeInclusive<u64> = 136..=143;
+
+pub struct Serial {
+    port: SerialPort,
+    is_pty: bool,
+    /// Root ignores `TIOCEXCL`, but serial programs honour this lock.
+    _lock: Flock<File>,
+}
+
+impl Serial {
+    pub fn open(path: &Path, line: Line) -> io::Result<Serial> {
+        let file = OpenOptions::new()
+            .read(true)
+            .write(true)
+            .custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY)
+            .open(path)?;
+        if !file.is_terminal() {
+            return Err(io::Error::new(ErrorKind::InvalidInput, "not a serial port"));
+        }
+        let is_pty = PTY_MAJORS.contains(&nix::sys::stat::major(file.metadata()?.rdev()));
+        let lock = Flock::lock(file.try_clone()?, FlockArg::LockExclusiveNonblock)
+            .map_err(|_| io::Error::new(ErrorKind::ResourceBusy, "locked by another program"))?;
+        let mut serial = Serial { port: OwnedFd::from(file).into(), is_pty, _lock: lock };
+        ioctl::set_exclusive(&serial.port, true)?;
+        serial.set_line(line)?;
+        // Displays wait for DTR, and some draw power from RTS. Not every port has these lines.
+        let _ = serial.port.set_dtr(true).and(serial.port.set_rts(true));
+        serial.port.discard_input_buffer()?;
+        Ok(serial)
+    }
+}
+
+impl Port for Serial {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        Ok(nix::unistd::write(&self.port, bytes)?)
+    }
+
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        Ok(nix::unistd::read(&self.port, buffer)?)
+    }
+
+    fn descriptor(&self) -> BorrowedFd<'_> {
+        self.port.as_fd()
+    }
+
+    fn unsent(&self) -> io::Result<usize> {
+        ioctl::queued_output(&self.port)
+    }
+
+    fn set_line(&mut self, line: Line) -> io::Result<()> {
+        let mut settings = self.port.get_configuration()?;
+        settings.set_raw();
+        settings.as_termios_mut().c_cflag |= libc::CLOCAL | libc::CREAD;
+        settings.set_baud_rate(line.baud)?;
+        settings.set_stop_bits(if line.framing.stop_bits == 2 {
+            StopBits::Two
+        } else {
+            StopBits::One
+        });
+        // A pty carries whole bytes, and refuses to be told otherwise.
+        if !self.is_pty {
+            settings.set_char_size(if line.framing.data_bits == 7 {
+                CharSize::Bits7
+            } else {
+                CharSize::Bits8
+            });
+            settings.set_parity(match line.framing.parity {
+                Parity::None => serial2::Parity::None,
+                Parity::Even => serial2::Parity::Even,
+                Parity::Odd => serial2::Parity::Odd,
+            });
+        }
+        self.port.set_configuration(&settings).map_err(|error| {
+            io::Error::new(
+                error.kind(),
+                format!("cannot set {} baud {}: {error}", line.baud, line.framing),
+            )
+        })
+    }
+}
+
+impl Drop for Serial {
+    fn drop(&mut self) {
+        // Closing would wait up to 30 s for bytes that a stuck port will never send.
+        if self.unsent().is_ok_and(|count| count > 0) {
+            let _ = self.port.discard_output_buffer();
+        }
+        let _ = ioctl::set_exclusive(&self.port, false);
+    }
+}

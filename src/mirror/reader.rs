@@ -1,0 +1,89 @@
+//! Other programs' side of a mirror.
+
+use std::fs::OpenOptions;
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::{FileExt, OpenOptionsExt};
+use std::path::Path;
+use std::sync::atomic::{Ordering, fence};
+use std::time::{Duration, Instant};
+
+use super::Snapshot;
+use super::layout::{self, offset};
+use super::mapping::Mapping;
+
+/// An update takes microseconds; one that takes this long will never be finished.
+const LONGEST_UPDATE: Duration = Duration::from_secs(1);
+
+/// A mapped mirror. It stays valid across restarts of the daemon.
+#[derive(Debug)]
+pub struct Reader {
+    mapping: Mapping,
+}
+
+impl Reader {
+    /// Maps a display's `framebuffer` node, or the file that it links to.
+    ///
+    /// Fails with [`ErrorKind::InvalidData`] if the file is not a version 1 mirror.
+    pub fn open(path: impl AsRef<Path>) -> io::Result<Reader> {
+        let file = OpenOptions::new()
+            .read(true)
+            .custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY)
+            .open(path)?;
+        let mut header = [0; layout::HEADER_SIZE];
+        if file.read_exact_at(&mut header, 0).is_err() || !header.starts_with(layout::MAGIC) {
+            return Err(io::Error::new(ErrorKind::InvalidData, "not a poledisp mirror"));
+        }
+        if !header[offset::VERSION..].starts_with(&layout::VERSION.to_le_bytes()) {
+            return Err(io::Error::new(ErrorKind::InvalidData, "not a version 1 mirror"));
+        }
+        Ok(Reader { mapping: Mapping::read_only(file)? })
+    }
+
+    /// Copies the screen, never half of one and half of the next.
+    ///
+    /// Fails with [`ErrorKind::TimedOut`] after a second if the daemon died in mid-update. The
+    /// same reader works again once the daemon is back.
+    pub fn read(&self) -> io::Result<Snapshot> {
+        let deadline = Instant::now() + LONGEST_UPDATE;
+        loop {
+            let sequence = self.mapping.sequence();
+            fence(Ordering::Acquire);
+            if sequence % 2 == 0 {
+                let image = self.mapping.copy();
+                fence(Ordering::Acquire);
+                if self.mapping.sequence() == sequence {
+                    return self.interpret(&image);
+                }
+            }
+            let Some(left) = deadline.checked_duration_since(Instant::now()) else {
+                return Err(io::Error::new(
+                    ErrorKind::TimedOut,
+                    "the daemon stopped in the middle of an update",
+                ));
+            };
+            self.mapping.wait(sequence, Some(left))?;
+        }
+    }
+
+    fn interpret(&self, image: &[u8]) -> io::Result<Snapshot> {
+        let mut snapshot = Snapshot::parse(image)
+            .ok_or_else(|| io::Error::new(ErrorKind::InvalidData, "the mirror is damaged"))?;
+        // A killed daemon cannot clear its own flags.
+        snapshot.daemon_running &= self.mapping.is_served()?;
+        snapshot.online &= snapshot.daemon_running;
+        Ok(snapshot)
+    }
+
+    /// Sleeps until the mirror is newer than `seen`. Returns false if `timeout` came first.
+    pub fn wait_for_change(&self, seen: &Snapshot, timeout: Option<Duration>) -> io::Result<bool> {
+        let start = Instant::now();
+        while self.mapping.sequence() == seen.sequence {
+            let left = timeout.map(|timeout| timeout.saturating_sub(start.elapsed()));
+            if left == Some(Duration::ZERO) {
+                return Ok(false);
+            }
+            self.mapping.wait(seen.sequence, left)?;
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,81 @@
+use std::fs;
+use std::io::ErrorKind;
+use std::os::unix::fs::FileExt;
+use std::time::{Duration, UNIX_EPOCH};
+
+use super::*;
+use crate::screen::{self, Attributes, Dots, Position, Screen, Size};
+
+fn filled(character: char) -> Screen {
+    let mut screen = Screen::blank(Size::new(2, 20), 4);
+    screen.cells.fill(screen::Cell::plain(character));
+    screen
+}
+
+#[test]
+fn version_1_has_these_bytes() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut screen = filled(' ');
+    let glyph = Some(Dots([0x10, 0, 0, 0, 0, 0, 0]));
+    screen.cells[0] = screen::Cell { character: '€', attributes: Attributes::BLINK, glyph };
+    (screen.brightness, screen.cursor, screen.annunciators) = (3, Position::new(1, 7), 5);
+    let mut writer = Writer::open(file.path()).unwrap();
+    writer.publish(&screen, true, UNIX_EPOCH + Duration::from_nanos(0x0102));
+
+    let bytes = fs::read(file.path()).unwrap();
+    let expected: [&[u8]; 9] = [
+        b"POLEDISP",
+        &[1, 0, 0, 0, 72, 0, 0, 0],
+        &[2, 0, 0, 0, 3, 0, 0, 0],
+        &[2, 0, 20, 0, 3, 0, 4, 0],
+        &[72, 0, 0, 0, 0x88, 1, 0, 0],
+        &[120, 0, 16, 0, 1, 0, 7, 0],
+        &[2, 1, 0, 0, 0, 0, 0, 0, 5, 0, 0, 0, 0, 0, 0, 0],
+        &[0xE8, 3, 0, 0, 0, 0, 0, 0],
+        &[0xAC, 0x20, 0, 0, 1, 0, 0, 0],
+    ];
+    assert_eq!(bytes[..80], expected.concat());
+    assert_eq!(bytes[0x188..0x18A], [255, 0]);
+}
+
+#[test]
+fn a_reader_outlives_the_writer_and_a_change_of_size() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut writer = Writer::open(file.path()).unwrap();
+    writer.publish(&filled('a'), true, UNIX_EPOCH);
+    let reader = Reader::open(file.path()).unwrap();
+    let first = reader.read().unwrap();
+    assert!(first.online && first.daemon_running);
+    assert!(!reader.wait_for_change(&first, Some(Duration::from_millis(1))).unwrap());
+
+    drop(writer);
+    assert!(reader.wait_for_change(&first, None).unwrap());
+    let stopped = reader.read().unwrap();
+    assert_eq!((stopped.daemon_running, stopped.lines()), (false, first.lines()));
+
+    Writer::open(file.path()).unwrap().publish(&Screen::blank(Size::LARGEST, 1), false, UNIX_EPOCH);
+    assert_eq!(reader.read().unwrap().pixels.len(), 240 * 64);
+}
+
+#[test]
+fn an_update_that_never_ends_is_an_error_until_the_next_daemon() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    Writer::open(file.path()).unwrap().publish(&filled('a'), true, UNIX_EPOCH);
+    file.as_file().write_all_at(&[7], 16).unwrap();
+    let reader = Reader::open(file.path()).unwrap();
+    assert_eq!(reader.read().unwrap_err().kind(), ErrorKind::TimedOut);
+    Writer::open(file.path()).unwrap().publish(&filled('b'), true, UNIX_EPOCH);
+    assert_eq!(reader.read().unwrap().lines()[0], "b".repeat(20));
+}
+
+#[test]
+fn other_files_are_refused() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    assert_eq!(Reader::open(file.path()).unwrap_err().kind(), ErrorKind::InvalidData);
+    Writer::open(file.path()).unwrap().publish(&filled('a'), true, UNIX_EPOCH);
+    file.as_file().write_all_at(&[0xFF; 4], 24).unwrap();
+    assert_eq!(
+        Reader::open(file.path()).unwrap().read().unwrap_err().kind(),
+        ErrorKind::InvalidData
+    );
+}

@@ -1,0 +1,111 @@
+//! The daemon's side of a mirror.
+
+use std::fs::{File, OpenOptions, Permissions};
+use std::io;
+use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
+use std::path::Path;
+use std::sync::atomic::{Ordering, fence};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use super::layout::{self, flag, offset};
+use super::mapping::Mapping;
+use crate::screen::Screen;
+
+#[derive(Debug)]
+pub struct Writer {
+    mapping: Mapping,
+    image: Vec<u8>,
+}
+
+impl Writer {
+    /// Opens the file in place, so that readers from before a restart keep their mapping.
+    pub fn open(path: &Path) -> io::Result<Writer> {
+        let file: File = OpenOptions::new()
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .mode(0o600)
+            .custom_flags(libc::O_NOFOLLOW)
+            .open(path)?;
+        // Allocated now, because touching a page of a full tmpfs later would be a SIGBUS.
+        nix::fcntl::posix_fallocate(&file, 0, layout::FILE_SIZE as libc::off_t)?;
+        file.set_permissions(Permissions::from_mode(0o640))?;
+        let mapping = Mapping::writable(file)?;
+        mapping.mark_as_served()?;
+        Ok(Writer { mapping, image: Vec::new() })
+    }
+
+    pub fn publish(&mut self, screen: &Screen, is_online: bool, time: SystemTime) {
+        let flags = [
+            (flag::DAEMON_RUNNING, true),
+            (flag::ONLINE, is_online),
+            (flag::CURSOR_VISIBLE, screen.cursor_visible),
+            (flag::LED_PANEL, screen.panel.is_some()),
+        ];
+        self.draw(screen, time);
+        self.commit(flags.iter().filter(|(_, is_set)| *is_set).map(|(bit, _)| bit).sum());
+    }
+
+    fn draw(&mut self, screen: &Screen, time: SystemTime) {
+        let pixels = screen.pixels();
+        let pixels_start = layout::HEADER_SIZE + screen.cells.len() * layout::CELL_SIZE;
+        let nanoseconds = time.duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos() as u64;
+        self.image.clear();
+        self.image.resize(layout::HEADER_SIZE, 0);
+        self.put(0, layout::MAGIC);
+        for (at, value) in [
+            (offset::VERSION, layout::VERSION),
+            (offset::HEADER_SIZE, layout::HEADER_SIZE as u32),
+            (offset::CELLS, layout::HEADER_SIZE as u32),
+            (offset::PIXELS, pixels_start as u32),
+            (offset::BLINK_MS, screen.blink_period.as_millis() as u32),
+        ] {
+            self.put(at, &value.to_le_bytes());
+        }
+        for (at, value) in [
+            (offset::ROWS, screen.size.rows),
+            (offset::COLUMNS, screen.size.columns),
+            (offset::BRIGHTNESS, screen.brightness.into()),
+            (offset::MAX_BRIGHTNESS, screen.max_brightness.into()),
+            (offset::PIXEL_WIDTH, pixels.width),
+            (offset::PIXEL_HEIGHT, pixels.height),
+            (offset::CURSOR_ROW, screen.cursor.row),
+            (offset::CURSOR_COLUMN, screen.cursor.column),
+        ] {
+            self.put(at, &(value as u16).to_le_bytes());
+        }
+        self.put(offset::TIME, &nanoseconds.to_le_bytes());
+        self.put(offset::ANNUNCIATORS, &screen.annunciators.to_le_bytes());
+        for cell in &screen.cells {
+            self.image.extend(u32::from(cell.character).to_le_bytes());
+            self.image.extend(cell.attributes.bits().to_le_bytes());
+        }
+        self.image.extend_from_slice(&pixels.intensities);
+    }
+
+    fn put(&mut self, at: usize, bytes: &[u8]) {
+        self.image[at..at + bytes.len()].copy_from_slice(bytes);
+    }
+
+    fn commit(&mut self, flags: u32) {
+        // Already odd if the last daemon died in mid-update.
+        let updating = self.mapping.sequence() | 1;
+        self.put(offset::FLAGS, &flags.to_le_bytes());
+        self.put(offset::SEQUENCE, &updating.to_le_bytes());
+        self.mapping.set_sequence(updating);
+        fence(Ordering::Release);
+        self.mapping.store(&self.image);
+        self.mapping.set_sequence(updating.wrapping_add(1));
+        self.mapping.wake_all();
+    }
+}
+
+impl Drop for Writer {
+    /// Leaves the last screen, marked as no longer served.
+    fn drop(&mut self) {
+        if let Some(&flags) = self.image.get(offset::FLAGS) {
+            self.commit(u32::from(flags) & !(flag::ONLINE | flag::DAEMON_RUNNING));
+        }
+    }
+}
