@@ -8,6 +8,7 @@ mod encoder;
 mod epson;
 mod frame;
 mod line;
+mod m1000;
 mod model;
 pub mod models;
 mod pole;

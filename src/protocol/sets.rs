@@ -2,12 +2,13 @@
 
 use std::time::Instant;
 
-use super::{Emulator, EmulatorOptions, Encoder, InputCharset, Model, epson};
+use super::{Emulator, EmulatorOptions, Encoder, InputCharset, Model, epson, m1000};
 use crate::screen::Size;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CommandSet {
     Epson,
+    M1000,
 }
 
 /// All that the rest of the daemon needs from a command set's module.
@@ -22,11 +23,12 @@ pub(super) struct Definition {
 }
 
 impl CommandSet {
-    pub const ALL: &[CommandSet] = &[CommandSet::Epson];
+    pub const ALL: &[CommandSet] = &[CommandSet::Epson, CommandSet::M1000];
 
     pub(super) fn definition(self) -> &'static Definition {
         match self {
             CommandSet::Epson => &epson::DEFINITION,
+            CommandSet::M1000 => &m1000::DEFINITION,
         }
     }
 

@@ -8,7 +8,7 @@ use super::Model;
 
 /// The plain model of each command set, then the devices that have less or more.
 pub fn all() -> Vec<Model> {
-    let mut models = vec![rows::epson()];
+    let mut models = vec![rows::epson(), super::m1000::model()];
     models.extend(rows::variants());
     models
 }

@@ -91,6 +91,9 @@ impl Model {
 
     /// Changes the codes that this model must not be sent into what it will really show.
     pub fn make_safe(&self, frame: &mut Frame) {
+        if self.set == super::CommandSet::M1000 {
+            super::m1000::make_safe(frame);
+        }
         for row in frame.cells.chunks_mut(frame.size.columns) {
             self.guard_hashes(row.iter_mut().map(|cell| &mut cell.code));
         }
