@@ -27,7 +27,7 @@ pub(super) const DEFINITION: Definition = Definition {
 /// A font's number, its page, and the bytes where it draws something else than the standard.
 const PAGES: [(u8, &str, &[u8]); 4] = [
     (1, "cp437", &[0xFF]),
-    (8, "cp852", &[0xAA, 0xFF]),
+    (8, "cp852", &[0xAA]),
     (9, "cp1251", &[0x88, 0x98]),
     (7, "katakana", &[]),
 ];

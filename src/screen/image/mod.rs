@@ -73,6 +73,8 @@ struct Panel {
 
 enum State {
     Between,
+    /// In a `#` line after an image.
+    Comment,
     /// This many bytes into the mark that some editors put before a plain PBM or PGM.
     ByteOrderMark(usize),
     Netpbm(NetpbmReader),
@@ -85,11 +87,16 @@ enum State {
 pub struct ImageReader {
     panel: Panel,
     state: State,
+    has_read_an_image: bool,
 }
 
 impl ImageReader {
     pub fn new(width: usize, height: usize) -> ImageReader {
-        ImageReader { panel: Panel { width, height }, state: State::Between }
+        ImageReader {
+            panel: Panel { width, height },
+            state: State::Between,
+            has_read_an_image: false,
+        }
     }
 
     /// Returns the last image that `bytes` complete. After an error the reader starts afresh.
@@ -99,6 +106,7 @@ impl ImageReader {
             let image = self.read_some(&mut bytes).inspect_err(|_| self.state = State::Between)?;
             if image.is_some() {
                 self.state = State::Between;
+                self.has_read_an_image = true;
                 newest = image;
             }
         }
@@ -108,7 +116,7 @@ impl ImageReader {
     /// The file has ended. Only now is a plain PGM without a final newline known to be whole.
     pub fn finish(&mut self) -> Result<Option<Pixels>, ImageError> {
         match std::mem::replace(&mut self.state, State::Between) {
-            State::Between => Ok(None),
+            State::Between | State::Comment => Ok(None),
             State::ByteOrderMark(_) => Err(ImageError::unknown_format()),
             State::Netpbm(reader) => reader.finish().map(Some),
             State::Png(_) => Err(ImageError::cut_short("PNG")),
@@ -116,7 +124,7 @@ impl ImageReader {
     }
 
     pub fn is_midway(&self) -> bool {
-        !matches!(self.state, State::Between)
+        !matches!(self.state, State::Between | State::Comment)
     }
 
     /// Takes bytes off the front of `bytes`, or chooses the format that will.
@@ -133,11 +141,17 @@ impl ImageReader {
                     self.state = State::Between;
                 }
             }
+            State::Comment => {
+                if matches!(bytes.split_off_first(), Some(b'\r' | b'\n')) {
+                    self.state = State::Between;
+                }
+            }
             State::Between => {
                 *bytes = bytes.trim_ascii_start();
                 self.state = match bytes.first() {
                     None => State::Between,
                     Some(b'P') => State::Netpbm(NetpbmReader::new(self.panel)),
+                    Some(b'#') if self.has_read_an_image => State::Comment,
                     Some(0x89) => State::Png(PngReader::new(self.panel)),
                     Some(0xEF) => State::ByteOrderMark(0),
                     Some(_) => return Err(ImageError::unknown_format()),

@@ -44,7 +44,8 @@ fn every_netpbm_spelling_gives_the_same_picture() {
     let files = [
         b"P1\n4 2\n1 0 0 1\n0 1 1 0\n".to_vec(),
         b"P1 4 2 10010110".to_vec(),
-        b"\xEF\xBB\xBFP1\r\n# a logo 9\r\n4# wide\r\n2\r\n1001 # top\r\n0110\r\n\r\n".to_vec(),
+        b"\xEF\xBB\xBFP1\r\n# a logo 9\r\n4# wide\r\n2\r\n1001 # top\r\n0110 # bottom\r\n\r\n"
+            .to_vec(),
         b"P4\n4 2\n\x9F\x60".to_vec(),
         b"P4\r\n4 2\r\n\x90\x60\r\n".to_vec(),
         b"P2 4 2 15\n15 0 0 15\n0 15 15 0".to_vec(),

@@ -118,7 +118,9 @@ impl Run {
                 self.activity = scroll.map_or(Activity::Running, Activity::Scrolling);
                 return WHOLE_PANEL + taken;
             }
-            Op::Goto(0) if is_spinning => self.activity = Activity::Parked,
+            Op::Goto(0) if is_spinning && self.looped_at == Some(self.clock) => {
+                self.activity = Activity::Parked
+            }
             Op::Goto(0) => {
                 if let Some(now) = skip_to {
                     self.skip_passes(now);

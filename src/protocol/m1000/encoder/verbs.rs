@@ -2,6 +2,7 @@
 
 use any_ascii::any_ascii_char;
 use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 use super::face_of;
 use super::message::{Messages, Pen, Place};
@@ -51,7 +52,7 @@ pub fn prepare(
     let mut messages = Messages::new(model, face_of(shown));
     let surplus = bytes.len().saturating_sub(messages.room(place, pen));
     if surplus > 0 {
-        return Err(bad(format!("the text is {surplus} characters too long for one message")));
+        return Err(bad(format!("the text is too long for one message; shorten it by {surplus}")));
     }
     messages.add(Some(place), pen, &bytes);
     let mut wire = Wire::default();
@@ -170,7 +171,11 @@ impl<'a> Spelling<'a> {
         for character in text.nfc() {
             match self.byte(character) {
                 Some(byte) => bytes.push(byte),
-                None => bytes.extend(any_ascii_char(character).bytes()),
+                None if character.is_control() || is_combining_mark(character) => {}
+                None => match any_ascii_char(character) {
+                    "" => bytes.push(b'?'),
+                    spelled => bytes.extend(spelled.bytes()),
+                },
             }
         }
         bytes.retain(|byte| !byte.is_ascii_control());
