@@ -65,8 +65,10 @@ impl SignEmulator {
         let outcome = if !is_ours {
             "end of a message for another sign"
         } else if self.running.is_none() || !self.sign.modes.locked {
+            self.sign.overran = false;
             self.running = Some(Run::start(ops, &mut self.sign, now));
             self.advance(now);
+            effects.unknown_commands += u64::from(self.sign.overran);
             "end of the message: run it"
         } else if self.queue.len() < LONGEST_QUEUE {
             self.queue.push_back(ops);
@@ -75,7 +77,6 @@ impl SignEmulator {
             effects.unknown_commands += 1;
             "end of the message: dropped, since the queue behind a locked one is full"
         };
-        effects.unknown_commands += u64::from(std::mem::take(&mut self.sign.overran));
         trace(effects, &[END_MESSAGE], || outcome.to_owned());
     }
 

@@ -108,6 +108,8 @@ fn what_the_manual_leaves_undefined_is_skipped_and_counted() {
         assert_eq!((sign.text().as_str(), sign.effects.unknown_commands), ("ab/", 1), "{command}");
     }
     assert_eq!(Bench::after("^+g^121R3\r").effects.unknown_commands, 1);
+    let mut late = Bench::after("^1W^+g^121R3^-g\r");
+    assert_eq!(late.wait(100).send("blameless\r").effects.unknown_commands, 0);
 }
 
 #[test]
