@@ -1,17 +1,20 @@
 //! The Epson ESC/POS display set.
 
+mod decode;
 mod encode;
 
+use super::pole::reader;
 use super::quirks::{ROUTING_KEYS, RUN_KEYS, TIMING_KEYS};
 use super::sets::Definition;
 use crate::screen::Size;
 
+pub(super) use decode::{GRAMMAR, blink, counted_function, decode_shared, define_glyphs};
 pub(super) use encode::{download_glyphs, filler};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "epson",
     encoder: |model| Box::new(encode::Epson(model.clone())),
-    emulator: |_, _, _| todo!(),
+    emulator: |model, options, now| reader::emulator(&GRAMMAR, model, options, now),
     largest: Some(Size::LARGEST),
     quirks: &[
         TIMING_KEYS,

@@ -107,6 +107,11 @@ fn table(name: &str) -> CodePage {
     }
 }
 
+pub fn numbered(numberings: &[Numbering], selector: u8) -> Option<CodePage> {
+    let mut pages = numberings.iter().copied().flatten();
+    pages.find(|(number, _)| *number == selector).map(|(_, name)| table(name))
+}
+
 /// Pages that `charset = auto` may use, where their contents are known.
 pub fn automatic(numberings: &[Numbering]) -> Vec<Page> {
     let page = |&(selector, name): &(u8, &str)| {
