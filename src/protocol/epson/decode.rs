@@ -38,9 +38,9 @@ fn decode(bytes: &[u8], context: &Context) -> Parsed {
         [US, b'X', level @ 1..=4] => Command::Brightness(level),
         [US, b'E', n] => blink(n),
         [US, b'r', n @ (0 | 1 | b'0' | b'1')] => Command::Reverse(n & 1 == 1),
-        [US, b'.', code @ 0x20..] => Command::Punctuated(code, "a period"),
-        [US, b',', code @ 0x20..] => Command::Punctuated(code, "a comma"),
-        [US, b';', code @ 0x20..] => Command::Punctuated(code, "a period and a comma"),
+        [US, b'.', code @ 0x20..=0xFF] => Command::Punctuated(code, "a period"),
+        [US, b',', code @ 0x20..=0xFF] => Command::Punctuated(code, "a comma"),
+        [US, b';', code @ 0x20..=0xFF] => Command::Punctuated(code, "a period and a comma"),
         [US, b'#', n @ (0 | 1 | b'0' | b'1'), column] => {
             Command::Annunciator(column.checked_sub(1).map(usize::from), n & 1 == 1)
         }
@@ -88,7 +88,7 @@ pub fn decode_shared(bytes: &[u8], context: &Context) -> Parsed {
         [ESC] => return Parsed::More,
         [ESC, b'@'] => Command::Reset,
         [ESC, b'%', n @ (0 | 1 | b'0' | b'1')] => Command::UserGlyphs(n & 1 == 1),
-        [ESC, b'?', code @ 0x20..] => Command::DeleteGlyph(code),
+        [ESC, b'?', code @ 0x20..=0xFF] => Command::DeleteGlyph(code),
         [ESC, b'&', ..] => return download(bytes, context.glyph_format),
         [ESC, b's', _] => Command::Foreign("store the glyphs"),
         [ESC, b'#', _] => Command::Foreign("change the command set"),

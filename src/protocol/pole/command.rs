@@ -8,6 +8,9 @@ use crate::protocol::quirks::Features;
 use crate::screen::{Dots, Position};
 use crate::text::NationalSet;
 
+/// The number of the window that bounds horizontal scrolling and nothing else.
+pub const SCROLL_WINDOW: u8 = 0;
+
 /// Rows and columns count from 0, and may lie outside the screen.
 #[derive(Clone)]
 pub enum Command {
@@ -24,7 +27,6 @@ pub enum Command {
     Character(char),
     /// A character with a mark in the same cell.
     Punctuated(u8, &'static str),
-    SetHighBit,
     /// Replaces `rows` rows. `locks` enters the CD5220's string mode.
     WriteRows {
         row: usize,

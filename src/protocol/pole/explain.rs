@@ -106,7 +106,6 @@ fn words(command: &Command, terminal: &Terminal) -> String {
         Command::Text(code) | Command::Unframed(code) => format!("character {}", quoted(&[code])),
         Command::Character(character) => format!("character {character:?}"),
         Command::Punctuated(code, mark) => format!("character {} with {mark}", quoted(&[code])),
-        Command::SetHighBit => "set bit 7 of the next character".into(),
         Command::WriteRows { rows: 2.., ref text, .. } => {
             format!("write both rows: {}", quoted(text))
         }

@@ -35,8 +35,8 @@ bitflags::bitflags! {
         const FIXED_MOVES = 1 << 1;
         /// The cursor moves only in a row that is in overwrite mode.
         const MOVES_ONLY_IN_OVERWRITE = 1 << 2;
-        /// A window only bounds horizontal scrolling, and is the first row until one is set.
-        const SCROLL_WINDOW = 1 << 3;
+        /// Only the scroll window scrolls sideways. It is the first row until one is set.
+        const SCROLLS_IN_WINDOW = 1 << 3;
         /// Any command stops the marquee, clears its row and homes.
         const FRAGILE_MARQUEE = 1 << 4;
         /// A defined glyph is used without a command to switch it on, in shown cells too.

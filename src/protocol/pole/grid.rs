@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::command::{Area, Entry, Extent, Motion};
+use super::command::{Area, Entry, Extent, Motion, SCROLL_WINDOW};
 use super::grammar::{Grammar, Habits};
 use crate::screen::{Cell, Position, Size};
 
@@ -94,20 +94,21 @@ impl Grid {
     }
 
     fn window(&self) -> Option<Area> {
-        self.windows.values().copied().find(|window| window.holds(self.cursor))
+        let applies = |number| number != SCROLL_WINDOW || self.entry() == Entry::HorizontalScroll;
+        let mut windows = self.windows.iter().filter(|(number, _)| applies(**number));
+        windows.find(|(_, window)| window.holds(self.cursor)).map(|(_, window)| *window)
     }
 
     /// Where the cursor's edges are.
     pub fn area(&self) -> Area {
-        let confines = !self.habits.contains(Habits::SCROLL_WINDOW) || self.scrolls_sideways();
-        self.window().filter(|_| confines).unwrap_or(self.whole())
+        self.window().unwrap_or(self.whole())
     }
 
     pub fn scrolls_sideways(&self) -> bool {
         let in_window =
             self.window().is_some() || (self.windows.is_empty() && self.cursor.row == 0);
         self.entry() == Entry::HorizontalScroll
-            && (in_window || !self.habits.contains(Habits::SCROLL_WINDOW))
+            && (in_window || !self.habits.contains(Habits::SCROLLS_IN_WINDOW))
     }
 
     /// `None` if the window is off the screen, inside out, or over another.

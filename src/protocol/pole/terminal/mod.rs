@@ -39,7 +39,6 @@ struct State {
     lock: Option<Lock>,
     /// The grid from before a `!` that may turn out to start a routing command.
     before_bang: Option<Grid>,
-    sets_high_bit: bool,
     cursor_visible: bool,
     brightness: u8,
     is_enabled: bool,
@@ -70,7 +69,6 @@ impl State {
             animations: Vec::new(),
             lock: None,
             before_bang: None,
-            sets_high_bit: false,
             cursor_visible: grammar.shows_cursor && options.input_charset.is_none(),
             brightness: BRIGHTNESS_LEVELS,
             is_enabled: true,

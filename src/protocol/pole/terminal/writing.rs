@@ -15,10 +15,8 @@ impl Terminal {
         let state = &mut self.state;
         let grid = &mut state.grid;
         match *command {
-            Command::SetHighBit => state.sets_high_bit = true,
             Command::Text(code) | Command::Punctuated(code, _) => {
-                let high_bit = u8::from(std::mem::take(&mut state.sets_high_bit)) << 7;
-                let slot = state.characters.slot(code | high_bit);
+                let slot = state.characters.slot(code);
                 self.put(slot, now);
             }
             Command::Character(character) => {
