@@ -54,14 +54,15 @@ fn frames() -> impl Strategy<Value = Frame> {
     )
 }
 
-/// Mostly well-formed commands, with stray bytes among them.
+/// Mostly well-formed commands, among stray bytes that never spell a lock.
 fn noise(letters: &'static str) -> impl Strategy<Value = Vec<u8>> {
     let argument =
         || select(&["", "+", "-", "1", "2", "3", "4", "9", "15", "119", "255", "999"][..]);
     let command = (argument(), argument(), select(letters.as_bytes()))
         .prop_map(|(first, last, letter)| bytes(&format!("^{first};{last}{}", char::from(letter))));
+    let stray = any::<u8>().prop_map(|byte| if byte == b'l' { 0x1B } else { byte });
     let control = select(&b"\r\r\r\x04\x08\x09\x0B\x0C"[..]).prop_map(|byte| vec![byte]);
-    vec(prop_oneof![4 => command, 1 => control, 2 => vec(any::<u8>(), 1..5)], 0..60)
+    vec(prop_oneof![4 => command, 1 => control, 2 => vec(stray, 1..5)], 0..60)
         .prop_map(|parts| parts.concat())
 }
 
