@@ -2,13 +2,24 @@
 
 use std::time::Instant;
 
-use super::{Emulator, EmulatorOptions, Encoder, InputCharset, Model, epson, m1000};
+use super::{Emulator, EmulatorOptions, Encoder, Model};
+use super::{adm788, aedex, cd5220, dsp800, epson, icd2002, iee, logic_controls, m1000, utc};
 use crate::screen::Size;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CommandSet {
     Epson,
+    Cd5220,
+    Icd2002,
+    Utc,
+    UtcEnhanced,
+    Aedex,
+    Adm788,
+    Dsp800,
+    Bd202,
+    Iee,
     M1000,
+    LogicControls,
 }
 
 /// All that the rest of the daemon needs from a command set's module.
@@ -23,12 +34,35 @@ pub(super) struct Definition {
 }
 
 impl CommandSet {
-    pub const ALL: &[CommandSet] = &[CommandSet::Epson, CommandSet::M1000];
+    pub const ALL: &[CommandSet] = &[
+        CommandSet::Epson,
+        CommandSet::Cd5220,
+        CommandSet::Icd2002,
+        CommandSet::Utc,
+        CommandSet::UtcEnhanced,
+        CommandSet::Aedex,
+        CommandSet::Adm788,
+        CommandSet::Dsp800,
+        CommandSet::Bd202,
+        CommandSet::Iee,
+        CommandSet::M1000,
+        CommandSet::LogicControls,
+    ];
 
     pub(super) fn definition(self) -> &'static Definition {
         match self {
             CommandSet::Epson => &epson::DEFINITION,
+            CommandSet::Cd5220 => &cd5220::DEFINITION,
+            CommandSet::Icd2002 => &icd2002::DEFINITION,
+            CommandSet::Utc => &utc::DEFINITION,
+            CommandSet::UtcEnhanced => &aedex::UTC_ENHANCED_DEFINITION,
+            CommandSet::Aedex => &aedex::DEFINITION,
+            CommandSet::Adm788 => &adm788::DEFINITION,
+            CommandSet::Dsp800 => &dsp800::DEFINITION,
+            CommandSet::Bd202 => &dsp800::BD202_DEFINITION,
+            CommandSet::Iee => &iee::DEFINITION,
             CommandSet::M1000 => &m1000::DEFINITION,
+            CommandSet::LogicControls => &logic_controls::DEFINITION,
         }
     }
 
@@ -47,13 +81,4 @@ impl Model {
     pub fn emulator(&self, options: EmulatorOptions, now: Instant) -> Box<dyn Emulator> {
         (self.set.definition().emulator)(self, options, now)
     }
-}
-
-/// The forgiving reader behind `input = "auto"`.
-pub fn auto_emulator(
-    _size: Size,
-    _input_charset: InputCharset,
-    _now: Instant,
-) -> Box<dyn Emulator> {
-    todo!()
 }

@@ -20,7 +20,7 @@ pub static GRAMMAR: Grammar = Grammar {
     name: "epson",
     decode,
     routes: ESCAPE_EQUALS,
-    till_pages: &[pages::EPSON, pages::BIXOLON_EXTRA, pages::PARTNER_EPSON_EXTRA],
+    till_pages: &[pages::EPSON, pages::BIXOLON_EXTRA, pages::PARTNER_EPSON],
     ..Grammar::PLAIN
 };
 

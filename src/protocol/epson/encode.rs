@@ -26,7 +26,7 @@ const USER_GLYPHS: Pen = Pen { marks: |cell| cell.user_glyph, on: b"\x1B%\x01", 
 
 pub struct Epson(pub Model);
 
-fn move_to(position: Position) -> Vec<u8> {
+pub fn move_to(position: Position) -> Vec<u8> {
     vec![0x1F, b'$', position.column as u8 + 1, position.row as u8 + 1]
 }
 

@@ -4,12 +4,12 @@ mod decode;
 mod encode;
 
 use super::pole::reader;
-use super::quirks::{ROUTING_KEYS, RUN_KEYS, TIMING_KEYS};
+use super::quirks::{GLYPH_KEYS, ROUTING_KEYS, RUN_KEYS, TIMING_KEYS};
 use super::sets::Definition;
 use crate::screen::Size;
 
 pub(super) use decode::{GRAMMAR, blink, counted_function, decode_shared, define_glyphs};
-pub(super) use encode::{download_glyphs, filler};
+pub(super) use encode::{download_glyphs, filler, move_to};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "epson",
@@ -21,6 +21,6 @@ pub(super) const DEFINITION: Definition = Definition {
         RUN_KEYS,
         ROUTING_KEYS,
         &["max_brightness", "goes_dark", "cursor", "blink", "reverse", "annunciators"],
-        &["glyphs", "glyph_format", "glyphs_stored"],
+        GLYPH_KEYS,
     ],
 };

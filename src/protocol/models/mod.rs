@@ -1,15 +1,29 @@
 //! The model table.
 
 pub(super) mod pages;
-mod rows;
+pub(super) mod rows;
 pub mod usb;
+mod variants;
 
 use super::Model;
 
 /// The plain model of each command set, then the devices that have less or more.
 pub fn all() -> Vec<Model> {
-    let mut models = vec![rows::epson(), super::m1000::model()];
-    models.extend(rows::variants());
+    let mut models = vec![
+        rows::epson(),
+        rows::cd5220(),
+        rows::icd2002(),
+        rows::utc(),
+        rows::utc_enhanced(),
+        rows::aedex(),
+        rows::adm788(),
+        rows::dsp800(),
+        rows::bd202(),
+        rows::iee(),
+        super::m1000::model(),
+        rows::logic_controls(),
+    ];
+    models.extend(variants::all());
     models
 }
 

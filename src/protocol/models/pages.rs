@@ -55,7 +55,19 @@ pub const PRINTER_EXTRA: Numbering = &[
     (0x33, "cp1257"),
     (0x34, "cp1258"),
 ];
-pub const PARTNER_EPSON_EXTRA: Numbering = &[(0x06, SLAVONIC), (0x07, RUSSIAN)];
+pub const PARTNER_EPSON: Numbering = &[
+    (0x00, "cp437"),
+    (0x13, "cp858"),
+    (0x02, "cp850"),
+    (0x10, "cp1252"),
+    (0x06, SLAVONIC),
+    (0x07, RUSSIAN),
+    (0x03, "cp860"),
+    (0x04, "cp863"),
+    (0x05, "cp865"),
+    (0x01, "katakana"),
+];
+pub const POSIFLEX: Numbering = &[(0x00, "cp437"), (0x06, "cp866")];
 pub const ICD2002_EPSON_UNKNOWN: Numbering =
     &[(1, "page-1"), (2, "page-2"), (3, "page-3"), (4, "page-4"), (5, "page-5")];
 pub const CD5220: Numbering =
@@ -134,7 +146,7 @@ pub fn switched() -> Vec<Page> {
 }
 
 /// The national sets of Epson's numbering, as far as every maker agrees on it.
-pub const COMMON_NATIONALS: usize = 11;
+const COMMON_NATIONALS: usize = 11;
 /// In the order of [`NationalSet::ALL`].
 pub const CD5220_NATIONALS: &[u8; 13] = b"AFGUDWISJNELR";
 /// From selector `30`.

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use super::grammar::Grammar;
+use super::verbs::parse_time;
 use crate::protocol::quirks::Features;
 use crate::screen::{Dots, Position};
 use crate::text::NationalSet;
@@ -199,7 +200,19 @@ pub enum Query {
     Identity,
 }
 
+impl Marquee {
+    pub fn endless(row: usize, text: Vec<u8>) -> Marquee {
+        Marquee { row, text, rightwards: false, once: false }
+    }
+}
+
 impl Command {
+    /// From a time in ASCII, such as `09:30`.
+    pub fn set_clock(time: &[u8], face: ClockFace) -> Command {
+        let time = str::from_utf8(time).ok().and_then(parse_time);
+        time.map_or(Command::Unknown, |time| Command::Clock(Some(time), face))
+    }
+
     /// What a model must have to know this command.
     pub fn needs(&self) -> Features {
         match self {

@@ -110,10 +110,14 @@ pub fn position(column: u8, row: u8) -> Position {
 }
 
 /// Text from `start` up to a CR. Another control byte, or more than any sender means, breaks it.
-pub fn text_until_cr(bytes: &[u8], start: usize, command: impl FnOnce(&[u8]) -> Command) -> Parsed {
+pub fn text_until_cr(
+    bytes: &[u8],
+    start: usize,
+    command: impl FnOnce(Vec<u8>) -> Command,
+) -> Parsed {
     const LONGEST: usize = 160;
     match &bytes[start..] {
-        [text @ .., CR] => Parsed::Done(command(text)),
+        [text @ .., CR] => Parsed::Done(command(text.to_vec())),
         [.., 0..=0x1F] => broken_off(bytes),
         text if text.len() > LONGEST => broken_off(bytes),
         _ => Parsed::More,

@@ -1,5 +1,6 @@
 //! From two frames to the runs of text and the settings that an encoder has to send.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use crate::protocol::{Change, Frame, FrameCell, Model, Wire};
@@ -95,11 +96,15 @@ pub struct Brush<'a> {
 impl Brush<'_> {
     /// Writes the cells that are wrong, each run after an absolute move and within its row.
     pub fn paint(&self, change: Change<'_>, out: &mut Out<'_>) {
+        self.paint_rows(change, 0..change.wanted.size.rows, out);
+    }
+
+    pub fn paint_rows(&self, change: Change<'_>, rows: Range<usize>, out: &mut Out<'_>) {
         if change.restate {
             self.pens.iter().for_each(|pen| out.send(pen.off));
         }
         let mut previous = FrameCell::BLANK;
-        for row in 0..change.wanted.size.rows {
+        for row in rows {
             for (first, last) in self.runs(change, out.model, row) {
                 out.send(&(self.move_to)(Position::new(row, first)));
                 let cells = &change.wanted.row(row)[first..=last];

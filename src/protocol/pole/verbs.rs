@@ -1,5 +1,8 @@
 //! Reading the arguments of the verbs that several command sets have.
 
+use unicode_normalization::UnicodeNormalization;
+
+use super::grammar::CR;
 use super::paint::Out;
 use crate::protocol::{Action, Aftermath, Frame, Model, Verb, VerbError, Wire};
 
@@ -50,14 +53,17 @@ pub fn time(arguments: &str) -> Result<(u8, u8), VerbError> {
         .ok_or_else(|| VerbError::BadArguments("clock takes a time from 00:00 to 23:59".to_owned()))
 }
 
-/// Text in the character set that is selected, with no byte that could act as a command.
-pub fn marquee_text(model: &Model, text: &str, shown: &Frame) -> Result<Vec<u8>, VerbError> {
+/// `opening`, the text in the selected character set with no byte that is a command, and a CR.
+pub fn marquee(
+    model: &Model,
+    opening: &[u8],
+    text: &str,
+    shown: &Frame,
+) -> Result<Action, VerbError> {
     let national = shown.national.map(|national| national.set).unwrap_or_default();
     let encode = |c: char| national.encode(c).or_else(|| shown.page.as_ref()?.table.encode(c));
     let mut codes = Vec::new();
-    for character in
-        unicode_normalization::UnicodeNormalization::nfc(text).filter(|c| !c.is_control())
-    {
+    for character in text.nfc().filter(|c| !c.is_control()) {
         match encode(character) {
             Some(code) => codes.push(code),
             None => {
@@ -69,7 +75,7 @@ pub fn marquee_text(model: &Model, text: &str, shown: &Frame) -> Result<Vec<u8>,
     model.guard_hashes(codes.iter_mut());
     let limit = model.quirks.marquee_limit;
     if (1..=limit).contains(&codes.len()) {
-        Ok(codes)
+        Ok(hand_over(model, &[opening, &codes, &[CR]].concat()))
     } else {
         Err(VerbError::BadArguments(format!("marquee takes 1 to {limit} characters")))
     }

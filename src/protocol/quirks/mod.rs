@@ -5,7 +5,7 @@ mod overrides;
 use std::time::Duration;
 
 pub use overrides::QuirkValue;
-pub(super) use overrides::{ROUTING_KEYS, RUN_KEYS, TIMING_KEYS};
+pub(super) use overrides::{GLYPH_KEYS, HASH_KEYS, ROUTING_KEYS, RUN_KEYS, TIMING_KEYS};
 
 use super::{BlinkUnit, Frame, FrameCell, Model};
 use crate::screen::Attributes;

@@ -4,12 +4,14 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use super::{Features, GlyphFormat, HashGuard};
-use crate::protocol::{BlinkUnit, CommandSet, GlyphSlots, Model, Routing};
+use crate::protocol::{BlinkUnit, CommandSet, GlyphSlots, Model, Routing, iee};
 use crate::screen::{Attributes, Size};
 
 pub const TIMING_KEYS: &[&str] = &["between_commands_ms", "min_interval_ms"];
 /// For the sets that place a cursor and then write.
 pub const RUN_KEYS: &[&str] = &["whole_rows", "skip_last_cell", "after_reset_ms", "after_clear_ms"];
+pub const GLYPH_KEYS: &[&str] = &["glyphs", "glyph_format", "glyphs_stored"];
+pub const HASH_KEYS: &[&str] = &["hash_replacement", "replace_every_hash"];
 pub const ROUTING_KEYS: &[&str] = &["to_display", "to_printer"];
 
 const GLYPH_FORMATS: [(&str, GlyphFormat); 4] = [
@@ -201,10 +203,21 @@ impl Model {
 
 impl CommandSet {
     fn blink_unit(self) -> BlinkUnit {
-        BlinkUnit::Screen
+        match self {
+            CommandSet::Epson => BlinkUnit::Screen,
+            CommandSet::Icd2002 | CommandSet::Adm788 => BlinkUnit::Row,
+            _ => BlinkUnit::Cell,
+        }
     }
 
+    /// Where glyphs displace characters, they take those that a price list misses least.
     pub(in crate::protocol) fn glyph_slots(self) -> GlyphSlots {
-        GlyphSlots { codes: (0x77..=0x7E).collect(), displace_characters: false }
+        let (codes, displace_characters) = match self {
+            CommandSet::Iee => ((iee::FIRST_GLYPH..=u8::MAX).collect(), false),
+            CommandSet::Cd5220 => (b"`^~\\{}|_".to_vec(), true),
+            CommandSet::LogicControls => (b"`".to_vec(), true),
+            _ => ((0x77..=0x7E).collect(), false),
+        };
+        GlyphSlots { codes, displace_characters }
     }
 }

@@ -1,0 +1,91 @@
+//! The ADM787/788 set, which can only clear a row and write it again.
+
+use super::pole::command::{Command, Extent, Motion};
+use super::pole::grammar::{CR, Context, Grammar, Habits, Parsed, text_or_unknown, unknown_after};
+use super::pole::paint::{Out, codes, writable_width};
+use super::pole::reader;
+use super::quirks::{Features, TIMING_KEYS};
+use super::sets::Definition;
+use super::{Change, Encoder, Frame, Model, Wire};
+use crate::screen::Size;
+
+pub(super) const DEFINITION: Definition = Definition {
+    name: "adm788",
+    encoder: |model| Box::new(Adm788(model.clone())),
+    emulator: |model, options, now| reader::emulator(&GRAMMAR, model, options, now),
+    largest: Some(Size::new(2, 40)),
+    quirks: &[TIMING_KEYS, &["after_clear_ms", "skip_last_cell", "blink"]],
+};
+
+static GRAMMAR: Grammar =
+    Grammar { name: DEFINITION.name, decode, habits: Habits::ONE_BRIGHTNESS, ..Grammar::PLAIN };
+
+const CLEAR: u8 = 0x0C;
+/// The second row's is the next byte.
+const CLEAR_FIRST_ROW: u8 = 0x0E;
+const PERIOD: u8 = 0x10;
+const START_BLINKING: u8 = 0x11;
+const STOP_BLINKING: u8 = 0x12;
+const FILLER: &[u8] = &[CR, CR];
+
+fn decode(bytes: &[u8], _: &Context) -> Parsed {
+    Parsed::Done(match *bytes {
+        [CLEAR] => Command::Clear(Extent::Screen),
+        [CR] => Command::Move(Motion::RowStart),
+        [code @ CLEAR_FIRST_ROW..=0x0F] => {
+            Command::Clear(Extent::Row((code - CLEAR_FIRST_ROW).into()))
+        }
+        [PERIOD, n @ (1..=7 | b'1'..=b'7')] => Command::Period(n & 0x0F),
+        [code @ (START_BLINKING | STOP_BLINKING), n @ (1 | 2 | b'1' | b'2')] => {
+            Command::BlinkRow(usize::from(n & 0x0F) - 1, code == START_BLINKING)
+        }
+        [PERIOD | START_BLINKING | STOP_BLINKING, ..] => return unknown_after(2, bytes),
+        [code @ (0x1E | 0x1F)] => Command::Clear(Extent::Field { right: code == 0x1F }),
+        _ => text_or_unknown(bytes),
+    })
+}
+
+struct Adm788(Model);
+
+impl Adm788 {
+    fn set_blinking(&self, change: Change<'_>, row: usize, out: &mut Out<'_>) {
+        if let Some(blinks) = change.setting(|frame| frame.row_blinks(row))
+            && self.0.has(Features::BLINK)
+        {
+            out.send(&[if blinks { START_BLINKING } else { STOP_BLINKING }, b'1' + row as u8]);
+        }
+    }
+}
+
+impl Encoder for Adm788 {
+    fn initialise(&self, wire: &mut Wire) -> Frame {
+        let blank = Frame::blank(&self.0);
+        Out::to(wire, &self.0, |out| {
+            out.send(FILLER);
+            (0..blank.size.rows)
+                .for_each(|row| self.set_blinking(Change::restating(&blank), row, out));
+            out.clear(&[CLEAR]);
+        });
+        blank
+    }
+
+    fn update(&self, change: Change<'_>, wire: &mut Wire) {
+        let wanted = change.wanted;
+        Out::to(wire, &self.0, |out| {
+            if change.restate {
+                out.send(FILLER);
+            }
+            for row in 0..wanted.size.rows {
+                let is_stale = change.row_is_stale(&self.0, row);
+                if is_stale {
+                    let text = codes(&wanted.row(row)[..writable_width(&self.0, wanted, row)]);
+                    out.clear(&[CLEAR_FIRST_ROW + row as u8]);
+                    out.send(&[text.trim_ascii_end(), &[CR]].concat());
+                }
+                // The clear may have stopped the blinking.
+                let restate = change.restate || (is_stale && wanted.row_blinks(row));
+                self.set_blinking(Change { restate, ..change }, row, out);
+            }
+        });
+    }
+}
