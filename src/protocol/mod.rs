@@ -22,6 +22,8 @@ pub mod models;
 mod pole;
 mod quirks;
 mod sets;
+#[cfg(test)]
+mod tests;
 mod utc;
 mod wire;
 

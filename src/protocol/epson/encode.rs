@@ -10,6 +10,8 @@ use crate::protocol::{Action, Change, Encoder, Frame, Model, Verb, VerbError, Wi
 use crate::screen::{Attributes, Position};
 
 const RESET: &[u8] = b"\x1B@";
+const DOWN: u8 = 0x0A;
+const HOME: u8 = 0x0B;
 const CLEAR: &[u8] = b"\x0C";
 const OVERWRITE_MODE: &[u8] = b"\x1F\x01";
 const SHOW_CURSOR: &[u8] = b"\x1FC\x01";
@@ -28,6 +30,15 @@ pub struct Epson(pub Model);
 
 pub fn move_to(position: Position) -> Vec<u8> {
     vec![0x1F, b'$', position.column as u8 + 1, position.row as u8 + 1]
+}
+
+/// Home is as absolute as a move, and one row down from it scrolls in no entry mode.
+fn shortest_move(position: Position) -> Vec<u8> {
+    match position {
+        Position { row: 0, column: 0 } => vec![HOME],
+        Position { row: 1, column: 0 } => vec![HOME, DOWN],
+        _ => move_to(position),
+    }
 }
 
 /// Enough of a byte that an idle display ignores to complete any command of ours.
@@ -116,7 +127,7 @@ impl Encoder for Epson {
         let reverse = abilities.attributes.contains(Attributes::REVERSE).then_some(Pen::REVERSE);
         let glyphs = abilities.glyphs.is_some().then_some(USER_GLYPHS);
         let pens: Vec<Pen> = reverse.into_iter().chain(glyphs).collect();
-        let brush = Brush { move_to: &move_to, pens: &pens, risky_starts: &[] };
+        let brush = Brush { move_to: &shortest_move, pens: &pens, risky_starts: &[] };
         Out::to(wire, &self.0, |out| {
             if change.restate {
                 out.send(&filler(&self.0));

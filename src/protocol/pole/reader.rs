@@ -153,6 +153,7 @@ impl Reader {
             effects.replies.push(if has_failed { NAK } else { ACK });
         }
         explain::record(effects, command, bytes, outcome, &self.terminal);
+        self.advance(self.now);
     }
 
     /// What a command means for the line and the parser rather than for the screen.
@@ -224,7 +225,6 @@ impl Emulator for Reader {
     fn feed(&mut self, bytes: &[u8], now: Instant, effects: &mut Effects) {
         self.advance(now);
         bytes.iter().for_each(|byte| self.hear(*byte, effects));
-        self.advance(now);
     }
 
     fn settle(&mut self, now: Instant) {

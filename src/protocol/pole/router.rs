@@ -44,6 +44,10 @@ impl Router {
         let mut data = Vec::new();
         while !self.held.is_empty() {
             match self.recognise(&self.held) {
+                // The printer has been selected already, and its own data is full of such bytes.
+                Recognised::Command(Route::Printer) if self.held.len() == 1 => {
+                    data.append(&mut self.held)
+                }
                 Recognised::Command(route) => return (data, Some((self.release(), route))),
                 Recognised::Maybe => break,
                 Recognised::No => data.push(self.held.remove(0)),

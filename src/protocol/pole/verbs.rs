@@ -1,10 +1,9 @@
 //! Reading the arguments of the verbs that several command sets have.
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::grammar::CR;
 use super::paint::Out;
 use crate::protocol::{Action, Aftermath, Frame, Model, Verb, VerbError, Wire};
+use crate::text::{clean, spell::spell};
 
 pub const SELF_TEST: Verb = Verb { name: "selftest", arguments: "" };
 pub const CLOCK: Verb = Verb { name: "clock", arguments: "HH:MM" };
@@ -62,16 +61,8 @@ pub fn marquee(
 ) -> Result<Action, VerbError> {
     let national = shown.national.map(|national| national.set).unwrap_or_default();
     let encode = |c: char| national.encode(c).or_else(|| shown.page.as_ref()?.table.encode(c));
-    let mut codes = Vec::new();
-    for character in text.nfc().filter(|c| !c.is_control()) {
-        match encode(character) {
-            Some(code) => codes.push(code),
-            None => {
-                let spelled = Some(any_ascii::any_ascii_char(character)).filter(|s| !s.is_empty());
-                codes.extend(spelled.unwrap_or("?").chars().map(|c| encode(c).unwrap_or(b'?')));
-            }
-        }
-    }
+    let spelling = spell(&clean(text).replace('\t', " "), &|c| encode(c).is_some());
+    let mut codes: Vec<u8> = spelling.characters.into_iter().filter_map(encode).collect();
     model.guard_hashes(codes.iter_mut());
     let limit = model.quirks.marquee_limit;
     if (1..=limit).contains(&codes.len()) {

@@ -1,0 +1,393 @@
+//! Whatever the frames, the chunking and the device's state, the emulator ends up showing the frame.
+
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+
+use super::*;
+use crate::screen::{Attributes, Cell, Dots, Size};
+
+/// Entry modes and other states that a device may be found in, before its splash text.
+fn states(set: CommandSet) -> &'static [&'static str] {
+    match set {
+        CommandSet::Epson => &["1F 01", "1F 02 1B 74 02 1B 52 02", "1F 03 1F 45 05"],
+        CommandSet::Cd5220 => &["1B 11", "1B 12 1B 63 52 1B 66 47", "1B 13 1B 5F 01"],
+        CommandSet::Icd2002 => &["", "1B 45 58 31", "1B 45 58 32 1B 41 44", "1B 45 58 35 1B 52 31"],
+        CommandSet::Utc | CommandSet::LogicControls => &["11", "12"],
+        CommandSet::Iee => &["10", "11 1B 74 03", "12 06", "13 1F 72 01", "1A"],
+        CommandSet::Aedex => &["'!#4splash' 0D", "'!#512:00' 0D"],
+        CommandSet::UtcEnhanced => &["1B 75 44 'splash' 0D"],
+        CommandSet::Adm788 => &["", "11 31"],
+        CommandSet::Dsp800 => &["04 01 49 32 17 04 01 41 31 17"],
+        CommandSet::Bd202 | CommandSet::M1000 => &[""],
+    }
+}
+
+/// What raw bytes can leave behind, and only initialising undoes.
+fn traps(set: CommandSet) -> &'static [&'static str] {
+    match set {
+        CommandSet::Epson => {
+            &["1F 24", "1B 57 01 01", "1B 3D 01", "1F 3A", "1F 55", "1B 57 01 01 02 01 05 01"]
+        }
+        CommandSet::Cd5220 => {
+            &["1B 51 41 'open'", "1B 51 42 'locked' 0D 1B 3D 01", "1B 26 01 20 7E"]
+        }
+        CommandSet::Icd2002 => &["1B 43"],
+        CommandSet::Utc => &["10", "1B 64"],
+        CommandSet::UtcEnhanced => &["1B 75 41 'open'", "1B 0F 0D"],
+        CommandSet::Aedex => &["'!#1open'"],
+        CommandSet::Adm788 => &["11"],
+        CommandSet::Dsp800 => &["04 01 43", "04 01 3D 31 17", "04 01 44 31 31 17"],
+        CommandSet::Bd202 => &["04 01 4D 31", "1B 47", "04 01 44 37 33 17"],
+        CommandSet::Iee => &["1B 26 01 F8 08", "1F 40", "1B 3D 01", "19"],
+        CommandSet::LogicControls => &["05 'open'", "03 41", "1B 06 'moving' 0D"],
+        CommandSet::M1000 => &[""],
+    }
+}
+
+/// Every row of the table, and the quirks and sizes that take other paths through the encoders.
+fn subjects() -> Vec<Model> {
+    let overridden = [
+        "epson glyphs=true glyphs_stored=false",
+        "epson whole_rows=true skip_last_cell=true to_display=1B3D32",
+        "hp-ld220 glyphs=true glyphs_stored=false",
+        "posiflex-pd2601 glyphs=true glyphs_stored=false",
+        "cd5220 glyphs=true glyphs_stored=false glyph_format=top-bit-0",
+        "icd2002 whole_rows=false blink=true",
+        "adm788 skip_last_cell=true",
+        "dsp800 skip_last_cell=true",
+        "logic-controls glyphs=true",
+    ];
+    let mut subjects = models::all();
+    let sizes =
+        [Size::new(4, 20), Size::new(1, 1), Size::new(2, 40), Size::new(5, 40), Size::LARGEST];
+    for (set, size) in CommandSet::ALL.iter().flat_map(|set| sizes.map(|size| (set, size))) {
+        let mut plain = model(set.name());
+        subjects.extend(plain.resize(size).is_ok().then_some(plain));
+    }
+    subjects.extend(overridden.map(model));
+    subjects
+}
+
+#[derive(Clone, Debug)]
+enum Edit {
+    Text(Index, Vec<u8>),
+    Style(Index, usize, u32),
+    Page(Index),
+    National(Index),
+    Glyph(Index, Index, Option<[u8; 7]>),
+    Cursor(Option<Index>),
+    Brightness(Index),
+    Annunciators(u64),
+}
+
+fn edits() -> impl Strategy<Value = Vec<Edit>> {
+    let index = any::<Index>;
+    let code = prop_oneof![3 => 0x20..=0x7Eu8, 1 => 0x80..=0xFFu8, 1 => proptest::sample::select(b" !#8d{`".to_vec())];
+    let edit = prop_oneof![
+        4 => (index(), proptest::collection::vec(code, 1..45)).prop_map(|(at, codes)| Edit::Text(at, codes)),
+        2 => (index(), 1..30usize, 0..16u32).prop_map(|(at, length, bits)| Edit::Style(at, length, bits)),
+        1 => index().prop_map(Edit::Page),
+        1 => index().prop_map(Edit::National),
+        2 => any::<(Index, Index, Option<[u8; 7]>)>().prop_map(|(slot, at, rows)| Edit::Glyph(slot, at, rows)),
+        1 => any::<Option<Index>>().prop_map(Edit::Cursor),
+        1 => index().prop_map(Edit::Brightness),
+        1 => prop_oneof![Just(0), any::<u64>()].prop_map(Edit::Annunciators),
+    ];
+    proptest::collection::vec(edit, 0..5)
+}
+
+fn edited(model: &Model, frame: &Frame, edits: &[Edit]) -> Frame {
+    let mut frame = frame.clone();
+    let (abilities, Size { columns, .. }, cells) =
+        (&model.abilities, frame.size, frame.cells.len());
+    let pages: Vec<_> = model.pages.iter().filter(|page| page.selector.is_some()).collect();
+    let nationals: Vec<_> = model.nationals.iter().filter(|set| set.selector.is_some()).collect();
+    for edit in edits {
+        match edit {
+            Edit::Text(at, codes) => write(&mut frame, 0, at.index(cells), codes),
+            Edit::Style(at, length, bits) => {
+                let able = abilities.attributes
+                    | abilities.blink.map_or(Attributes::empty(), |_| Attributes::BLINK);
+                let styled = frame
+                    .cells
+                    .iter_mut()
+                    .skip(at.index(cells * 2).saturating_sub(cells))
+                    .take(*length);
+                styled.for_each(|cell| {
+                    cell.attributes = Attributes::from_bits_truncate(*bits) & able
+                });
+            }
+            Edit::Page(choice) => {
+                frame.page = pages.get(choice.index(pages.len() + 1)).copied().cloned()
+            }
+            Edit::National(choice) => {
+                frame.national = nationals.get(choice.index(nationals.len() + 1)).map(|set| **set)
+            }
+            Edit::Glyph(slot, at, rows) => {
+                let Some(slots) = &abilities.glyphs else { continue };
+                let code = *slot.get(&slots.codes);
+                match rows {
+                    Some(rows) => frame.glyphs.insert(code, Dots(rows.map(|row| row & 0x1F))),
+                    None => frame.glyphs.remove(&code),
+                };
+                frame.cells[at.index(cells)] =
+                    FrameCell { user_glyph: true, ..FrameCell::plain(code) };
+            }
+            Edit::Cursor(at) => {
+                let at = at.filter(|_| abilities.cursor).map(|at| at.index(cells));
+                frame.cursor = at.map(|at| Position::new(at / columns, at % columns));
+            }
+            Edit::Brightness(level) => {
+                let levels: Vec<u8> =
+                    (u8::from(!abilities.goes_dark)..=abilities.max_brightness).collect();
+                frame.brightness = *level.get(&levels);
+            }
+            Edit::Annunciators(bits) if abilities.annunciators => {
+                frame.annunciators = bits % (1 << columns)
+            }
+            Edit::Annunciators(_) => {}
+        }
+    }
+    keep_within_abilities(model, &mut frame);
+    frame
+}
+
+fn keep_within_abilities(model: &Model, frame: &mut Frame) {
+    let displaces = model.abilities.glyphs.as_ref().is_some_and(|slots| slots.displace_characters);
+    for cell in &mut frame.cells {
+        let is_loaded = frame.glyphs.contains_key(&cell.code);
+        let is_in_page =
+            frame.page.as_ref().is_some_and(|page| page.table.decode(cell.code).is_some());
+        let is_ordinary = (cell.code < 0x80 || is_in_page) && !(displaces && is_loaded);
+        if !(if cell.user_glyph { is_loaded } else { is_ordinary }) {
+            *cell = FrameCell::plain(b'.');
+        }
+    }
+    let unit = match model.abilities.blink {
+        Some(BlinkUnit::Screen) => frame.cells.len(),
+        Some(BlinkUnit::Row) => frame.size.columns,
+        _ => 1,
+    };
+    for cells in frame.cells.chunks_mut(unit) {
+        let blinks = cells[0].attributes.contains(Attributes::BLINK) && frame.brightness > 0;
+        cells.iter_mut().for_each(|cell| cell.attributes.set(Attributes::BLINK, blinks));
+    }
+    model.make_safe(frame);
+}
+
+#[track_caller]
+fn assert_shows(bench: &mut Bench, model: &Model, frame: &Frame) {
+    let screen = bench.wait(700).emulator.screen();
+    let national = frame.national.map(|national| national.set).unwrap_or_default();
+    for (index, (shown, cell)) in screen.cells.iter().zip(&frame.cells).enumerate() {
+        let character =
+            national.decode(cell.code).or_else(|| frame.page.as_ref()?.table.decode(cell.code));
+        let wanted = Cell {
+            character: character.filter(|_| !cell.user_glyph).unwrap_or(shown.character),
+            attributes: cell.attributes,
+            glyph: cell.user_glyph.then(|| frame.glyphs[&cell.code]),
+        };
+        assert_eq!(*shown, wanted, "{} {:?}, cell {index}", model.name, model.size);
+    }
+    assert_eq!(
+        (
+            screen.size,
+            screen.brightness,
+            screen.cursor_visible.then_some(screen.cursor),
+            screen.annunciators
+        ),
+        (frame.size, frame.brightness, frame.cursor, frame.annunciators),
+        "{}",
+        model.name
+    );
+}
+
+fn check<S: Strategy>(
+    cases: u32,
+    subjects: Vec<Model>,
+    strategy: S,
+    test: impl Fn(&Model, S::Value),
+) {
+    for (seed, model) in (0..).zip(subjects) {
+        let config =
+            Config { cases, failure_persistence: None, max_shrink_iters: 500, ..Config::default() };
+        let mut runner =
+            TestRunner::new_with_rng(config, TestRng::from_seed(RngAlgorithm::ChaCha, &[seed; 32]));
+        let result = runner.run(&strategy, |value| {
+            test(&model, value);
+            Ok(())
+        });
+        result.unwrap_or_else(|failure| panic!("{}: {failure}", model.name));
+    }
+}
+
+fn powered_up(model: &Model, state: Index) -> Bench {
+    let mut bench = Bench::device(model);
+    bench
+        .send(state.get::<&str>(states(model.set)))
+        .feed(&b"* Welcome to a splash screen *"[..model.size.cells().min(30)], 64)
+        .abandon();
+    bench
+}
+
+#[test]
+fn any_frames_reach_any_model_from_any_state() {
+    let steps = proptest::collection::vec((edits(), proptest::bool::weighted(0.2)), 1..8);
+    check(
+        16,
+        subjects(),
+        (any::<(Index, Index, bool)>(), 1..50usize, steps),
+        |model, ((state, trap, redraws), chunk, steps)| {
+            let mut device = model.clone();
+            device.quirks.redraws_cells = redraws;
+            let mut bench = powered_up(&device, state);
+            // A display that no printer can be chained to is never left deselected.
+            let trap = *trap.get(traps(model.set));
+            if model.abilities.routing.is_some()
+                || model.set == CommandSet::Iee
+                || trap != "1B 3D 01"
+            {
+                bench.send(if model.name == "utc-pd1200" { "10" } else { trap });
+            }
+            let (wire, mut shown) = initialise(model);
+            assert_shows(bench.feed(&wire.bytes(), chunk), model, &shown);
+            bench.effects = Effects::default();
+            bench.feed(&wire.bytes(), chunk).effects.printed.clear();
+            for (edits, restate) in steps {
+                let wanted = edited(model, &shown, &edits);
+                assert_shows(
+                    bench.feed(&update(model, &shown, &wanted, restate).bytes(), chunk),
+                    model,
+                    &wanted,
+                );
+                assert!(update(model, &wanted, &wanted, false).is_empty());
+                shown = wanted;
+            }
+            assert_eq!((bench.effects.unknown_commands, &bench.effects.printed[..]), (0, &[][..]));
+        },
+    );
+}
+
+/// A frame whose characters a repaint can restore: the BD-202's selection is never repeated.
+fn restorable(model: &Model, frame: &Frame, edits: &[Edit]) -> Frame {
+    let is_restored = |edit: &&Edit| {
+        model.set != CommandSet::Bd202 || !matches!(edit, Edit::Page(_) | Edit::National(_))
+    };
+    edited(model, frame, &edits.iter().filter(is_restored).cloned().collect::<Vec<_>>())
+}
+
+#[test]
+fn a_repaint_restores_a_device_that_lost_power_without_clearing() {
+    check(12, subjects(), (any::<Index>(), edits()), |model, (state, edits)| {
+        let frame = restorable(model, &initialise(model).1, &edits);
+        let mut bench = powered_up(model, state);
+        bench.effects = Effects { trace: Some(Vec::new()), ..Effects::default() };
+        assert_shows(bench.feed(&update(model, &frame, &frame, true).bytes(), 9), model, &frame);
+        assert_eq!(bench.effects.unknown_commands, 0);
+        let steps = bench.effects.trace.unwrap();
+        assert!(
+            !steps
+                .iter()
+                .any(|step| ["reset", "clear the screen"].contains(&step.meaning.as_str()))
+        );
+    });
+}
+
+#[test]
+fn a_repaint_restores_a_device_that_lost_any_one_byte() {
+    check(6, models::all(), (edits(), edits()), |model, (first, second)| {
+        let (mut wire, blank) = initialise(model);
+        let shown = restorable(model, &blank, &first);
+        // Glyph data out of step can be any command at all, a self-test included.
+        let second: Vec<_> =
+            second.into_iter().filter(|edit| !matches!(edit, Edit::Glyph(..))).collect();
+        let wanted = restorable(model, &shown, &second);
+        wire.append(&update(model, &blank, &shown, false));
+        let (before, whole) = (wire.bytes(), update(model, &shown, &wanted, false).bytes());
+        let repaint = update(model, &wanted, &wanted, true).bytes();
+        for lost in 0..whole.len() {
+            let damaged = [&before[..], &whole[..lost], &whole[lost + 1..], &repaint].concat();
+            assert_shows(Bench::device(model).feed(&damaged, 64), model, &wanted);
+        }
+    });
+}
+
+#[test]
+fn no_bytes_panic_grow_memory_or_depend_on_chunking() {
+    let openings = [
+        "1B",
+        "1F",
+        "04 01",
+        "17",
+        "0D",
+        "'!#'",
+        "1B 75",
+        "1B 26 01",
+        "1B 57 01 01",
+        "1F 3A",
+        "1F 5E",
+        "1B 51",
+        "1B 3D",
+        "1B 45 58",
+        "1B 5B",
+        "1F 24",
+        "04 01 44",
+        "04 01 4D",
+        "04 01 43",
+        "1B 1A",
+        "E2 82",
+    ];
+    let piece = prop_oneof![
+        proptest::sample::select(openings.map(bytes).to_vec()),
+        prop_oneof![0..6u8, 0..0x20u8, b'0'..b'Z', any::<u8>()].prop_map(|byte| vec![byte]),
+        prop_oneof![0..4u8, b'1'..b'5'].prop_map(|byte| vec![byte]),
+    ];
+    check(
+        8,
+        subjects(),
+        (proptest::collection::vec(piece, 0..400), 0..3u8),
+        |model, (pieces, role)| {
+            let noise = pieces.concat();
+            let [whole, split] = [usize::MAX, 3].map(|chunk| {
+                let mut bench = match role {
+                    0 => Bench::device(model),
+                    1 => Bench::with(|now| auto_emulator(model.size, InputCharset::Auto, now)),
+                    _ => Bench::with(|now| {
+                        model.emulator(
+                            EmulatorOptions {
+                                input_charset: Some(InputCharset::Auto),
+                                ..Default::default()
+                            },
+                            now,
+                        )
+                    }),
+                };
+                bench.effects.trace = Some(Vec::new());
+                bench.feed(&noise, chunk).wait(12_345).abandon();
+                bench
+            });
+            assert_eq!(whole.emulator.screen(), split.emulator.screen());
+            assert_eq!(whole.effects.printed, split.effects.printed);
+            assert!(whole.emulator.memory().0.len() <= 4096);
+            assert!(whole.emulator.screen().cells.iter().all(|cell| !cell.character.is_control()));
+        },
+    );
+}
+
+#[test]
+fn an_endless_command_is_given_up_within_a_bounded_length() {
+    for (input, opening) in [
+        ("auto", "1B 5B"),
+        ("auto", "1B 51 44"),
+        ("auto", "1B 28 41 FF FF"),
+        ("icd2002", "1B 26 20 FF"),
+        ("aedex", "'!#1'"),
+        ("dsp800", "04 01"),
+        ("logic-controls", "1B 15"),
+    ] {
+        let mut bench = Bench::till(input);
+        bench.send(opening).send("31*1200").effects = Effects::default();
+        assert_eq!(bench.abandon().effects, Effects::default(), "{input} still holds bytes");
+    }
+}
