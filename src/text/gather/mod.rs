@@ -48,7 +48,8 @@ enum Aftermath {
 
 #[derive(Debug)]
 pub struct Gatherer {
-    rows: usize,
+    /// The lines that fill a message.
+    pub rows: usize,
     charset: InputCharset,
     utf16: Option<Utf16>,
     message: Message,
@@ -61,7 +62,6 @@ pub struct Gatherer {
 }
 
 impl Gatherer {
-    /// Gathers messages of up to `rows` lines.
     pub fn new(rows: usize, charset: InputCharset) -> Gatherer {
         Gatherer {
             rows,
@@ -121,14 +121,6 @@ impl Gatherer {
         let aftermath = mem::replace(&mut self.aftermath, Aftermath::Nothing);
         let message = (self.length > 0).then(|| self.finish_message())?;
         (aftermath == Aftermath::Nothing || !message.is_blank()).then_some(message)
-    }
-
-    /// Ends the waiting message, and takes what follows as the start of a file.
-    pub fn rewind(&mut self) -> Option<Message> {
-        let message = self.end();
-        self.utf16 = None;
-        self.ending_partner = None;
-        message
     }
 
     /// Buffered output goes on after a failed write, and its tail must not pass for a message.

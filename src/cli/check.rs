@@ -1,0 +1,30 @@
+//! `poledisp check`.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use super::{ConfigOption, Outcome};
+use crate::daemon::config::Config;
+
+pub fn run(options: &ConfigOption) -> Outcome {
+    let config = Config::load(options.config.as_deref())?;
+    let mut out = io::stdout().lock();
+    for display in &config.displays {
+        let model = &display.setup.model;
+        let address =
+            model.address.map(|address| format!(", address {address}")).unwrap_or_default();
+        writeln!(
+            out,
+            "poledisp{}: {} {}x{} on {} at {} {}{address}",
+            display.number,
+            model.name,
+            model.size.rows,
+            model.size.columns,
+            display.port.address,
+            model.line.baud,
+            model.line.framing,
+        )?;
+    }
+    writeln!(out, "The configuration is valid.")?;
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,72 @@
+//! The command line.
+
+mod check;
+mod decode;
+mod demo;
+mod models;
+mod serve;
+mod table;
+
+use std::error::Error;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+/// What a subcommand returns. An error is printed, and ends the program with status 1.
+type Outcome = Result<ExitCode, Box<dyn Error>>;
+
+/// Pole displays and serial signs as directories of device files
+#[derive(Parser)]
+#[command(name = "poledisp", version)]
+struct CommandLine {
+    /// The directory that holds poledisp0, poledisp1 and so on
+    #[arg(long, global = true, value_name = "DIR", default_value = "/dev")]
+    root: PathBuf,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the daemon
+    Serve(serve::Options),
+    /// Check the configuration without starting anything
+    Check(ConfigOption),
+    /// Try a simulated display, with no hardware and no configuration
+    Demo,
+    /// List the models and what each can do
+    Models,
+    /// Explain a captured byte stream, or find its command set
+    Decode(decode::Options),
+}
+
+#[derive(Args)]
+struct ConfigOption {
+    /// The configuration, read with conf.d/*.toml beside it [default: /etc/poledisp/poledisp.toml]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+}
+
+pub fn main() -> ExitCode {
+    let CommandLine { root, command } = CommandLine::parse();
+    let outcome = match command {
+        Command::Serve(options) => serve::run(options, root),
+        Command::Check(options) => check::run(&options),
+        Command::Demo => demo::run(),
+        Command::Models => models::run(),
+        Command::Decode(options) => decode::run(&options),
+    };
+    outcome.unwrap_or_else(|error| {
+        // As in `poledisp models | head`.
+        if error
+            .downcast_ref::<io::Error>()
+            .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+        {
+            return ExitCode::SUCCESS;
+        }
+        let _ = writeln!(io::stderr(), "poledisp: {error}");
+        ExitCode::FAILURE
+    })
+}

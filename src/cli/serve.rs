@@ -1,0 +1,39 @@
+//! `poledisp serve`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+use log::LevelFilter;
+use nix::sys::signal::Signal;
+
+use super::{ConfigOption, Outcome};
+use crate::daemon::{self, Paths};
+
+#[derive(Args)]
+pub struct Options {
+    #[command(flatten)]
+    config: ConfigOption,
+    /// Where the mirrors and the screens' text are kept; use a tmpfs
+    #[arg(long, value_name = "DIR", default_value = "/run/poledisp")]
+    runtime_dir: PathBuf,
+    /// Where display numbers and device settings are kept across reboots
+    #[arg(long, value_name = "DIR", default_value = "/var/lib/poledisp")]
+    state_dir: PathBuf,
+    /// The least serious lines to log: error, warn, info or debug
+    #[arg(long, value_name = "LEVEL", default_value = "info")]
+    log_level: LevelFilter,
+    /// For `poledisp demo`, which must leave no mount behind even if it is killed
+    #[arg(long, hide = true)]
+    stop_with_parent: bool,
+}
+
+pub fn run(options: Options, root: PathBuf) -> Outcome {
+    if options.stop_with_parent {
+        nix::sys::prctl::set_pdeathsig(Signal::SIGTERM)?;
+    }
+    let Options { config: ConfigOption { config }, runtime_dir, state_dir, log_level, .. } =
+        options;
+    daemon::serve(Paths { config, root, runtime_dir, state_dir }, log_level)?;
+    Ok(ExitCode::SUCCESS)
+}

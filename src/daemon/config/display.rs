@@ -1,0 +1,167 @@
+//! One `[[display]]` table.
+
+use std::path::{Component, PathBuf};
+use std::time::Duration;
+
+use jiff::tz::TimeZone;
+
+use super::section::Section;
+use super::{ConfigError, DisplayConfig, model};
+use crate::display::{IdleSetup, Setting, Setup, parse_brightness};
+use crate::link::PortAddress;
+use crate::live::PortSetup;
+use crate::protocol::Model;
+use crate::text::{CodePage, InputCharset, LONGEST_MESSAGE};
+
+const KEYS: &[&str] = &[
+    "number",
+    "port",
+    "flow_control",
+    "refresh_s",
+    "input_charset",
+    "links",
+    "printer",
+    "print_job_gap_ms",
+    "idle_after_s",
+    "idle_text",
+    "idle_page_s",
+    "idle_brightness",
+];
+const DAY_S: u64 = 86_400;
+
+pub fn read(section: &Section<'_>) -> Result<DisplayConfig, ConfigError> {
+    let setting_keys: Vec<String> = Setting::all().map(Setting::name).collect();
+    let keys: Vec<&str> = KEYS
+        .iter()
+        .chain(model::KEYS)
+        .copied()
+        .chain(setting_keys.iter().map(String::as_str))
+        .collect();
+    section.allow_only(&keys)?;
+
+    const NUMBERS: &str = "a whole number from 0 to 255 (there can be 256 displays)";
+    let number = section.require("number", NUMBERS)?.parsed(NUMBERS, |text| text.parse().ok())?;
+    let model = model::read(section)?;
+    let port = read_port(section, &model)?;
+    let charsets =
+        format!("auto, utf-8, {}", CodePage::standard_names().collect::<Vec<_>>().join(", "));
+    let refresh =
+        section.number("refresh_s", 0..=DAY_S)?.map_or(Setup::DEFAULT_REFRESH, Duration::from_secs);
+    let setup = Setup {
+        refresh: Some(refresh).filter(|interval| !interval.is_zero()),
+        input_charset: section
+            .parsed("input_charset", &charsets, InputCharset::named)?
+            .unwrap_or_default(),
+        print_job_gap: read_printer(section, &model)?,
+        idle: read_idle(section, &model)?,
+        settings: read_settings(section, &model)?,
+        model,
+    };
+    Ok(DisplayConfig { number, port, setup, links: read_links(section)? })
+}
+
+fn read_port(section: &Section<'_>, model: &Model) -> Result<PortSetup, ConfigError> {
+    let address = section
+        .require("port", PortAddress::FORMS)?
+        .parsed(PortAddress::FORMS, PortAddress::parse)?;
+    let xon_xoff = section.parsed("flow_control", r#""none" or "xonxoff""#, |text| {
+        match text.to_lowercase().as_str() {
+            "none" => Some(false),
+            "xonxoff" | "xon/xoff" => Some(true),
+            _ => None,
+        }
+    })?;
+    // Other devices answer with these very bytes, as a cursor position for instance.
+    if xon_xoff == Some(true) && !model.abilities.addressable {
+        return Err(section.error(
+            "flow_control",
+            &format!(r#"model {} sends no XON or XOFF; accepted: "none""#, model.name),
+        ));
+    }
+    Ok(PortSetup { address, xon_xoff: xon_xoff.unwrap_or(false) })
+}
+
+fn read_printer(section: &Section<'_>, model: &Model) -> Result<Option<Duration>, ConfigError> {
+    let gap = section
+        .number("print_job_gap_ms", 50..=600_000)?
+        .map_or(Setup::DEFAULT_PRINT_JOB_GAP, Duration::from_millis);
+    match section.flag("printer")? {
+        Some(true) if model.abilities.routing.is_none() => Err(section.error(
+            "printer",
+            &format!("model {} cannot pass bytes to a printer; accepted: false", model.name),
+        )),
+        has_printer => Ok((has_printer == Some(true)).then_some(gap)),
+    }
+}
+
+fn read_idle(section: &Section<'_>, model: &Model) -> Result<Option<IdleSetup>, ConfigError> {
+    const PAGES: &str = "a text of up to 4096 bytes with strftime codes (%% for a per cent sign), or a list of them";
+    let mut pages = Vec::new();
+    for item in section.items("idle_text") {
+        let page = item
+            .text()
+            .filter(|page| page.len() <= LONGEST_MESSAGE)
+            .ok_or_else(|| item.refuse(PAGES))?;
+        IdleSetup::check_page(page)
+            .map_err(|problem| item.error(&format!("{problem}; accepted: {PAGES}")))?;
+        if page.lines().count() > model.size.rows {
+            return Err(item.refuse(&format!("at most {} lines a page", model.size.rows)));
+        }
+        pages.push(page.to_owned());
+    }
+    if pages.is_empty() {
+        pages.push(IdleSetup::DEFAULT_TEXT.to_owned());
+    }
+    let max = model.abilities.max_brightness;
+    let brightness =
+        section.parsed("idle_brightness", &format!("0 to {max}, or a percentage"), |text| {
+            parse_brightness(text, max).ok()
+        })?;
+    let page_time = section
+        .number("idle_page_s", 1..=DAY_S)?
+        .map_or(IdleSetup::DEFAULT_PAGE_TIME, Duration::from_secs);
+    let after = section
+        .number("idle_after_s", 0..=DAY_S)?
+        .filter(|seconds| *seconds > 0)
+        .map(Duration::from_secs);
+    Ok(after.map(|after| IdleSetup {
+        after,
+        pages,
+        page_time,
+        brightness: brightness.unwrap_or(1),
+        zone: TimeZone::system(),
+    }))
+}
+
+fn read_settings(
+    section: &Section<'_>,
+    model: &Model,
+) -> Result<Vec<(Setting, String)>, ConfigError> {
+    let mut settings = Vec::new();
+    for (setting, value) in
+        Setting::all().filter_map(|setting| Some((setting, section.get(&setting.name())?)))
+    {
+        let text = value
+            .scalar()
+            .ok_or_else(|| value.refuse("a text or a number, as for the node of that name"))?;
+        setting.check(&text, model).map_err(|refusal| value.error(&refusal.to_string()))?;
+        settings.push((setting, text));
+    }
+    Ok(settings)
+}
+
+fn read_links(section: &Section<'_>) -> Result<Vec<PathBuf>, ConfigError> {
+    let is_plain = |path: &PathBuf| {
+        path.is_absolute()
+            && path.file_name().is_some()
+            && path.components().all(|part| part != Component::ParentDir)
+    };
+    let parse = |text: &str| {
+        Some(PathBuf::from(text)).filter(|path| is_plain(path) && !text.contains(char::is_control))
+    };
+    section
+        .items("links")
+        .iter()
+        .map(|item| item.parsed(r#"absolute paths such as "/dev/lcpd""#, parse))
+        .collect()
+}

@@ -1,0 +1,133 @@
+//! The configuration: a file and the `conf.d` beside it, checked as a whole.
+
+mod conflicts;
+mod display;
+mod model;
+mod pages;
+mod section;
+
+pub use section::ConfigError;
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read};
+use std::path::{Path, PathBuf};
+
+use nix::unistd::{Gid, Group};
+
+use crate::display::Setup;
+use crate::files::describe;
+use crate::live::PortSetup;
+use crate::text::decode_file;
+use section::{Section, Source};
+
+pub const DEFAULT_PATH: &str = "/etc/poledisp/poledisp.toml";
+pub const DEFAULT_GROUP: &str = "dialout";
+const LARGEST_FILE: u64 = 1 << 20;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Config {
+    /// `None` is [`DEFAULT_GROUP`].
+    pub group: Option<Gid>,
+    pub auto_detect: bool,
+    pub displays: Vec<DisplayConfig>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct DisplayConfig {
+    pub number: u8,
+    pub port: PortSetup,
+    pub setup: Setup,
+    /// More names for `tty`.
+    pub links: Vec<PathBuf>,
+}
+
+impl Default for Config {
+    fn default() -> Config {
+        Config { group: None, auto_detect: true, displays: Vec::new() }
+    }
+}
+
+impl Config {
+    /// Without a `path` the default file is read, and may be missing.
+    pub fn load(path: Option<&Path>) -> Result<Config, ConfigError> {
+        let main = path.unwrap_or(Path::new(DEFAULT_PATH));
+        let is_wanted = path.is_some() || main.try_exists().unwrap_or(true);
+        let mut config = Config::default();
+        for file in is_wanted.then(|| main.to_owned()).into_iter().chain(drop_ins(main)?) {
+            let mut bytes = Vec::new();
+            File::open(&file)
+                .and_then(|opened| opened.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
+                .map_err(|error| unreadable(&file, &error))?;
+            config.add_file(&file, &bytes)?;
+        }
+        Ok(config)
+    }
+
+    /// Adds a file's displays, and lets its other keys override earlier files'.
+    pub fn add_file(&mut self, path: &Path, bytes: &[u8]) -> Result<(), ConfigError> {
+        if bytes.len() as u64 > LARGEST_FILE {
+            return Err(ConfigError::in_file(
+                path,
+                None,
+                "a configuration file can have at most 1 MiB",
+            ));
+        }
+        let text = decode_file(bytes).map_err(|line| {
+            ConfigError::in_file(path, Some(line), "not valid text; accepted: UTF-8 or UTF-16")
+        })?;
+        let source = Source { path, text: &text };
+        let document = source.parse()?;
+        let top = Section::top(&source, &document);
+        top.allow_only(&["group", "auto_detect", "display"])?;
+        if let Some(group) = top.get("group") {
+            self.group =
+                Some(group.scalar().and_then(|name| find_group(&name)).ok_or_else(|| {
+                    group.refuse("the name or number of a group on this machine")
+                })?);
+        }
+        self.auto_detect = top.flag("auto_detect")?.unwrap_or(self.auto_detect);
+        for section in top.sections("display")? {
+            let display = display::read(&section)?;
+            conflicts::check(&display, &self.displays, &section)?;
+            self.displays.push(display);
+        }
+        Ok(())
+    }
+}
+
+pub fn find_group(name: &str) -> Option<Gid> {
+    let by_number = || name.parse().ok().filter(|number| *number != u32::MAX).map(Gid::from_raw);
+    Group::from_name(name).ok().flatten().map(|group| group.gid).or_else(by_number)
+}
+
+/// The folder of further files that belongs to the file at `main`.
+pub fn drop_in_dir(main: &Path) -> PathBuf {
+    main.with_file_name("conf.d")
+}
+
+/// In the order of their names.
+fn drop_ins(main: &Path) -> Result<Vec<PathBuf>, ConfigError> {
+    let directory = drop_in_dir(main);
+    let entries = match fs::read_dir(&directory).and_then(Iterator::collect::<io::Result<Vec<_>>>) {
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+            Vec::new()
+        }
+        entries => entries.map_err(|error| unreadable(&directory, &error))?,
+    };
+    // Editors leave hidden files behind.
+    let is_wanted = |name: &str| name.ends_with(".toml") && !name.starts_with('.');
+    let mut files: Vec<PathBuf> = entries
+        .iter()
+        .filter(|entry| is_wanted(&entry.file_name().to_string_lossy()))
+        .map(fs::DirEntry::path)
+        .collect();
+    files.sort();
+    Ok(files)
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> ConfigError {
+    ConfigError::in_file(path, None, &format!("cannot be read: {}", describe(error)))
+}
+
+#[cfg(test)]
+mod tests;

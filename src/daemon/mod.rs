@@ -1,0 +1,159 @@
+//! The daemon: configuration, wiring and signals.
+
+pub mod config;
+mod fleet;
+mod logging;
+mod pid_lock;
+mod root;
+
+pub use root::display_dir;
+
+use std::error::Error;
+use std::os::fd::AsFd;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::{fs, io, thread};
+
+use nix::poll::PollFlags;
+use nix::sys::signal::{SigSet, Signal};
+use nix::sys::signalfd::{SfdFlags, SignalFd};
+use nix::unistd::{Gid, getegid, geteuid, getgroups};
+use sd_notify::NotifyState;
+
+use crate::display::Arrival;
+use crate::files::Doing;
+use crate::live::Waker;
+use crate::nodes::{Nodes, Tree};
+use config::Config;
+use fleet::Fleet;
+use pid_lock::PidLock;
+use root::Root;
+
+#[derive(Clone, Debug)]
+pub struct Paths {
+    /// `None` is the default file, which may be missing.
+    pub config: Option<PathBuf>,
+    pub root: PathBuf,
+    pub runtime_dir: PathBuf,
+    pub state_dir: PathBuf,
+}
+
+/// Runs until SIGTERM or SIGINT.
+pub fn serve(paths: Paths, log_level: log::LevelFilter) -> Result<(), Box<dyn Error>> {
+    // Before any thread starts, so that all of them leave signals to this one.
+    let handled = SigSet::from_iter([Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP]);
+    handled.thread_block()?;
+    let signals = SignalFd::with_flags(&handled, SfdFlags::SFD_CLOEXEC | SfdFlags::SFD_NONBLOCK)?;
+    logging::start(log_level)?;
+    let outcome = Daemon::start(paths).and_then(|daemon| daemon.run(&signals));
+    log::logger().flush();
+    outcome
+}
+
+struct Daemon {
+    paths: Paths,
+    fleet: Fleet,
+    waker: Arc<Waker>,
+    is_unmounted: Arc<AtomicBool>,
+    _runtime_lock: PidLock,
+}
+
+impl Daemon {
+    fn start(mut paths: Paths) -> Result<Daemon, Box<dyn Error>> {
+        let config = Config::load(paths.config.as_deref())?;
+        raise_descriptor_limit();
+        let root = Root::claim(&paths.root)?;
+        paths.runtime_dir = prepare_runtime_dir(&paths.runtime_dir)?;
+        let runtime_lock = PidLock::take(&paths.runtime_dir.join("poledisp.pid"))?;
+
+        let tree = Arc::new(Tree::default());
+        let session = root.mount(|| Nodes::new(Arc::clone(&tree)))?;
+        let (waker, is_unmounted) = (Arc::new(Waker::new()?), Arc::new(AtomicBool::new(false)));
+        let (main_thread, has_ended) = (Arc::clone(&waker), Arc::clone(&is_unmounted));
+        thread::Builder::new().name("mount".to_owned()).spawn(move || {
+            session.run().unwrap_or_else(|error| log::error!("the nodes failed: {error}"));
+            has_ended.store(true, Ordering::Relaxed);
+            main_thread.wake();
+        })?;
+
+        let mut fleet = Fleet::new(paths.clone(), root, tree)?;
+        if let Some(error) =
+            fleet.apply(&config.displays, group_of(&config), Arrival::AtStart).into_iter().next()
+        {
+            return Err(error.into());
+        }
+        Ok(Daemon { paths, fleet, waker, is_unmounted, _runtime_lock: runtime_lock })
+    }
+
+    fn run(mut self, signals: &SignalFd) -> Result<(), Box<dyn Error>> {
+        self.announce("ready");
+        loop {
+            self.waker.wait([(signals.as_fd(), PollFlags::POLLIN)], None)?;
+            if self.is_unmounted.load(Ordering::Relaxed) {
+                return Err(
+                    format!("the nodes in {} were unmounted", self.paths.root.display()).into()
+                );
+            }
+            match signals.read_signal()?.map(|info| info.ssi_signo as i32) {
+                None => {}
+                Some(libc::SIGHUP) => self.reload(),
+                Some(_) => break,
+            }
+        }
+        let _ = sd_notify::notify(&[NotifyState::Stopping]);
+        Ok(())
+    }
+
+    fn reload(&mut self) {
+        let _ = NotifyState::monotonic_usec_now()
+            .and_then(|time| sd_notify::notify(&[NotifyState::Reloading, time]));
+        match Config::load(self.paths.config.as_deref()) {
+            Ok(config) => {
+                for error in self.fleet.apply(&config.displays, group_of(&config), Arrival::AtStart)
+                {
+                    log::error!("{error}");
+                }
+                self.announce("reloaded");
+            }
+            Err(error) => {
+                log::error!("{error}");
+                self.announce("kept the running configuration");
+            }
+        }
+    }
+
+    fn announce(&self, event: &str) {
+        let count = self.fleet.count();
+        let status = format!(
+            "{count} display{} in {}",
+            if count == 1 { "" } else { "s" },
+            self.paths.root.display()
+        );
+        log::info!("{event}: {status}");
+        let _ = sd_notify::notify(&[NotifyState::Ready, NotifyState::Status(&status)]);
+    }
+}
+
+/// Returns it as an absolute path, which `framebuffer` can link to.
+fn prepare_runtime_dir(path: &Path) -> io::Result<PathBuf> {
+    fs::create_dir_all(path).doing("create", path)?;
+    path.canonicalize().doing("find", path)
+}
+
+/// The default group is only for those who can give files to it.
+fn group_of(config: &Config) -> Gid {
+    let is_ours =
+        |group: &Gid| geteuid().is_root() || getgroups().is_ok_and(|groups| groups.contains(group));
+    config
+        .group
+        .or_else(|| config::find_group(config::DEFAULT_GROUP).filter(is_ours))
+        .unwrap_or_else(getegid)
+}
+
+/// 256 displays need more than the usual soft limit of 1024.
+fn raise_descriptor_limit() {
+    use nix::sys::resource::{Resource, getrlimit, setrlimit};
+    let _ = getrlimit(Resource::RLIMIT_NOFILE)
+        .and_then(|(_, hard)| setrlimit(Resource::RLIMIT_NOFILE, hard, hard));
+}

@@ -1,0 +1,48 @@
+//! Keeps a second daemon out of a directory.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::path::{Path, PathBuf};
+
+use nix::fcntl::{Flock, FlockArg};
+
+use crate::files::Doing;
+
+/// A file that says which daemon uses its directory. The lock ends with the process, however that ends.
+pub struct PidLock {
+    path: PathBuf,
+    _file: Flock<File>,
+}
+
+impl PidLock {
+    pub fn take(path: &Path) -> io::Result<PidLock> {
+        let directory = path.parent().unwrap_or(path);
+        loop {
+            let mut options = OpenOptions::new();
+            options.read(true).write(true).create(true).mode(0o600).custom_flags(libc::O_NOFOLLOW);
+            let file = options.open(path).doing("use", directory)?;
+            let Ok(mut file) = Flock::lock(file, FlockArg::LockExclusiveNonblock) else {
+                let pid = fs::read_to_string(path).unwrap_or_default();
+                let problem = format!(
+                    "{} is in use by another poledisp (process {})",
+                    directory.display(),
+                    pid.trim()
+                );
+                return Err(io::Error::new(ErrorKind::ResourceBusy, problem));
+            };
+            // The last holder may have removed the file just before letting go of it.
+            if fs::metadata(path).ok().map(|named| named.ino()) == Some(file.metadata()?.ino()) {
+                file.set_len(0)?;
+                writeln!(file, "{}", std::process::id())?;
+                return Ok(PidLock { path: path.to_owned(), _file: file });
+            }
+        }
+    }
+}
+
+impl Drop for PidLock {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.path);
+    }
+}

@@ -1,0 +1,96 @@
+//! What programs have asked a display to show.
+
+use std::time::Instant;
+
+use crate::screen::{Cell, Pixels, Position};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum RowSource {
+    /// Laid out by us. It scrolls from `since`.
+    Message { text: String, since: Instant },
+    /// Laid out by a till.
+    Cells(Vec<Cell>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Row {
+    pub source: RowSource,
+    /// How many of its characters are already in `replaced_chars`.
+    pub replacements_counted: usize,
+}
+
+impl Row {
+    pub fn message(text: &str, since: Instant) -> Row {
+        Row { source: RowSource::Message { text: text.to_owned(), since }, replacements_counted: 0 }
+    }
+
+    /// The same text again goes on scrolling, as tills repeat themselves.
+    fn set_message(&mut self, new_text: &str, now: Instant) {
+        if !matches!(&self.source, RowSource::Message { text, .. } if text == new_text) {
+            *self = Row::message(new_text, now);
+        }
+    }
+
+    pub fn text(&self) -> String {
+        match &self.source {
+            RowSource::Message { text, .. } => text.clone(),
+            RowSource::Cells(cells) => {
+                cells.iter().map(|cell| cell.character).collect::<String>().trim_end().to_owned()
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CursorPlace {
+    /// After the text of this row.
+    AfterText(usize),
+    At(Position),
+}
+
+/// One screenful: the ordinary one, a notice or an idle page.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Content {
+    pub rows: Vec<Row>,
+    pub cursor: CursorPlace,
+    /// Hides the rows until one is written.
+    pub bitmap: Option<Pixels>,
+}
+
+impl Content {
+    pub fn new(rows: usize, lines: &[String], now: Instant) -> Content {
+        let mut content = Content {
+            rows: vec![Row::message("", now); rows],
+            cursor: CursorPlace::AfterText(0),
+            bitmap: None,
+        };
+        content.set_lines(lines, now);
+        content
+    }
+
+    pub fn set_line(&mut self, row: usize, text: &str, now: Instant) {
+        self.rows[row].set_message(text, now);
+        self.cursor = CursorPlace::AfterText(row);
+        self.bitmap = None;
+    }
+
+    /// Rows without a line are blanked.
+    pub fn set_lines(&mut self, lines: &[String], now: Instant) {
+        for row in 0..self.rows.len() {
+            self.set_line(row, lines.get(row).map_or("", String::as_str), now);
+        }
+        self.cursor = CursorPlace::AfterText(lines.len().min(self.rows.len()).saturating_sub(1));
+    }
+
+    /// A row past the last is ignored.
+    pub fn set_cells(&mut self, row: usize, cells: &[Cell]) {
+        if let Some(row) = self.rows.get_mut(row) {
+            row.source = RowSource::Cells(cells.to_vec());
+            self.bitmap = None;
+        }
+    }
+
+    pub fn lines(&self) -> Vec<String> {
+        self.rows.iter().map(Row::text).collect()
+    }
+}

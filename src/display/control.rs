@@ -1,0 +1,132 @@
+//! The verbs of the `control` node.
+
+use super::orders::Order;
+use super::{Display, Now, Refusal, configured_settings};
+use crate::protocol::{
+    Action, Aftermath, Change, Frame, FrameCell, Page, Verb, VerbError, Wire, models,
+};
+
+const CLEAR: Verb = Verb { name: "clear", arguments: "" };
+const RESET: Verb = Verb { name: "reset", arguments: "" };
+const SHOW_PAGE: Verb = Verb { name: "show-page", arguments: "PAGE [FIRST_BYTE]" };
+/// The width of a row's label in `show-page`, such as `80: `.
+const LABEL_WIDTH: usize = 4;
+
+impl Display {
+    /// Each verb with its arguments.
+    pub fn verbs(&self) -> Vec<String> {
+        let show_page = (!self.model().pages.is_empty()).then_some(SHOW_PAGE);
+        let verbs = [CLEAR, RESET].into_iter().chain(show_page).chain(self.sender.encoder.verbs());
+        verbs
+            .map(|verb| format!("{} {}", verb.name, verb.arguments).trim_end().to_owned())
+            .collect()
+    }
+
+    pub fn control(&mut self, command: &str, now: Now) -> Result<(), Refusal> {
+        let (name, arguments) =
+            command.trim().split_once([' ', '\t']).unwrap_or((command.trim(), ""));
+        let (name, arguments) = (name.to_lowercase(), arguments.trim_start());
+        match (name.as_str(), arguments) {
+            ("clear", "") => self.clear(now),
+            ("reset", "") => self.reset(now),
+            ("clear" | "reset", _) => {
+                return Err(Refusal::Invalid(format!("{name} takes no arguments")));
+            }
+            _ => return self.order_action(&name, arguments, now),
+        }
+        Ok(())
+    }
+
+    fn clear(&mut self, now: Now) {
+        self.cover = None;
+        self.show_text(&[], now);
+    }
+
+    /// Back to how the configuration starts the display.
+    fn reset(&mut self, now: Now) {
+        self.end_takeover(now);
+        self.sender.orders.push(Order::Reclaim);
+        self.settings = configured_settings(&self.setup);
+        self.glyphs.clear();
+        self.stream = None;
+        self.end_print_job(super::PrintSource::Stream);
+        self.frame = Frame::blank(self.model());
+        self.clear(now);
+    }
+
+    fn order_action(&mut self, name: &str, arguments: &str, now: Now) -> Result<(), Refusal> {
+        self.check_order_room(1)?;
+        let action = match name {
+            "show-page" if !self.model().pages.is_empty() => self.page_chart(arguments),
+            _ => self.sender.encoder.act(name, arguments, &self.frame),
+        };
+        let action = action.map_err(|error| match error {
+            VerbError::BadArguments(accepted) => Refusal::Invalid(format!("{name}: {accepted}")),
+            VerbError::Unknown if name == SHOW_PAGE.name || models::is_a_verb(name) => {
+                Refusal::unsupported(name, self.verbs().join(", "))
+            }
+            VerbError::Unknown => Refusal::invalid(name, self.verbs().join(", ")),
+        })?;
+        if action.aftermath == Aftermath::DeviceDraws {
+            let bytes = action.wire.bytes();
+            self.hand_over(Order::Act(action), &bytes, now);
+        } else {
+            self.queue_behind_screen(Order::Act(action));
+        }
+        Ok(())
+    }
+
+    /// Shows a page's bytes in rows, so that the user can write down what they are.
+    fn page_chart(&self, arguments: &str) -> Result<Action, VerbError> {
+        let pages = &self.model().pages;
+        let (page, first) = parse_chart(arguments, pages).ok_or_else(|| {
+            let name = |page: &Page| match page.selector {
+                Some(selector) => format!("{selector} ({})", page.table.name()),
+                None => page.table.name().to_owned(),
+            };
+            let names: Vec<String> = pages.iter().map(name).collect();
+            VerbError::BadArguments(format!(
+                "accepted: one of {}, then a byte from 80 to FF",
+                names.join(", ")
+            ))
+        })?;
+        let size = self.frame.size;
+        let mut chart = Frame {
+            size,
+            font: self.frame.font,
+            page: Some(page.clone()),
+            cells: Vec::new(),
+            ..Frame::blank(self.model())
+        };
+        let mut codes = (first..=u8::MAX).peekable();
+        for row in 1..=size.rows {
+            let label = codes.peek().map(|code| format!("{code:02X}: ")).unwrap_or_default();
+            let shown =
+                label.bytes().chain(codes.by_ref().take(size.columns.saturating_sub(LABEL_WIDTH)));
+            chart.cells.extend(shown.map(FrameCell::plain));
+            chart.cells.resize(row * size.columns, FrameCell::BLANK);
+        }
+        let mut wire = Wire::default();
+        self.sender
+            .encoder
+            .update(Change { shown: &self.frame, wanted: &chart, restate: true }, &mut wire);
+        Ok(Action { wire, aftermath: Aftermath::DeviceDraws })
+    }
+}
+
+/// A page by its name or selector, then a byte in hex.
+fn parse_chart<'a>(arguments: &str, pages: &'a [Page]) -> Option<(&'a Page, u8)> {
+    let arguments = arguments.to_lowercase();
+    let (name, first) = arguments.split_once(' ').unwrap_or((&arguments, "80"));
+    let first = u8::from_str_radix(first.trim().trim_start_matches("0x"), 16)
+        .ok()
+        .filter(|first| *first >= 0x80)?;
+    let selector = name
+        .strip_prefix("0x")
+        .map_or_else(|| name.parse(), |hex| u8::from_str_radix(hex, 16))
+        .ok();
+    let page = pages.iter().find(|page| {
+        page.table.is_named(name) || (selector.is_some() && page.selector == selector)
+    })?;
+    Some((page, first))
+}

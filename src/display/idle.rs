@@ -1,0 +1,81 @@
+//! What a display shows when nobody has written to it for a while.
+
+use std::time::{Duration, Instant};
+
+use jiff::fmt::strtime::{BrokenDownTime, Config};
+use jiff::tz::TimeZone;
+use jiff::{Timestamp, ZonedDateTime};
+
+use super::Now;
+use super::plan::steps_since;
+use crate::text::clean;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct IdleSetup {
+    pub after: Duration,
+    /// Shown in turn, with `strftime` codes. Never empty.
+    pub pages: Vec<String>,
+    pub page_time: Duration,
+    pub brightness: u8,
+    pub zone: TimeZone,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct IdlePage {
+    pub lines: Vec<String>,
+    /// When the text would be another.
+    pub until: Option<Instant>,
+}
+
+impl IdleSetup {
+    pub const DEFAULT_TEXT: &str = "Welcome\n%H:%M";
+    pub const DEFAULT_PAGE_TIME: Duration = Duration::from_secs(5);
+
+    /// The error names the first `%` code that means nothing.
+    pub fn check_page(page: &str) -> Result<(), String> {
+        let any_time = Timestamp::UNIX_EPOCH.to_zoned_datetime(TimeZone::UTC);
+        BrokenDownTime::from(&any_time).to_string(page).map(drop).map_err(|error| error.to_string())
+    }
+
+    /// For a display that has been idle from `since`.
+    pub fn page(&self, since: Instant, now: Now) -> IdlePage {
+        let (turns, next_turn) = steps_since(since, self.page_time, now.instant);
+        let page = &self.pages[(turns % self.pages.len() as u64) as usize];
+        let time =
+            Timestamp::try_from(now.wall).unwrap_or_default().to_zoned_datetime(self.zone.clone());
+        let text = fill_in(page, &time);
+        let next_tick = boundaries(&time)
+            .find(|boundary| fill_in(page, boundary) != text)
+            .or_else(|| boundaries(&time).last().filter(|_| text != *page))
+            .map(|boundary| now.instant + time.duration_until(&boundary).unsigned_abs());
+        IdlePage {
+            lines: text.lines().map(clean).collect(),
+            until: [next_tick, (self.pages.len() > 1).then_some(next_turn)]
+                .into_iter()
+                .flatten()
+                .min(),
+        }
+    }
+}
+
+fn fill_in(page: &str, time: &ZonedDateTime) -> String {
+    BrokenDownTime::from(time)
+        .to_string_with_config(&Config::new().lenient(true), page)
+        .unwrap_or_default()
+}
+
+/// The next whole second, minute and hour, then noon if it is still to come, then midnight.
+fn boundaries(time: &ZonedDateTime) -> impl Iterator<Item = ZonedDateTime> {
+    let whole =
+        [jiff::Unit::Second, jiff::Unit::Minute, jiff::Unit::Hour].into_iter().filter_map(|unit| {
+            let up = jiff::ZonedDateTimeRound::new().smallest(unit).mode(jiff::RoundMode::Ceil);
+            time.checked_add(Duration::from_nanos(1)).and_then(|later| later.round(up)).ok()
+        });
+    let noon = time
+        .date()
+        .at(12, 0, 0, 0)
+        .to_zoned_datetime(time.time_zone().clone())
+        .ok()
+        .filter(|noon| noon > time);
+    whole.chain(noon).chain(time.tomorrow().and_then(|day| day.start_of_day()).ok())
+}

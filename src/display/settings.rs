@@ -1,0 +1,224 @@
+//! The values that a user can change while a display runs.
+
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+use super::Refusal;
+use super::charset::Charset;
+use super::style::Style;
+use crate::protocol::{CommandSet, Font, Model};
+use crate::screen::{DEFAULT_BLINK_PERIOD, Size};
+
+const DEFAULT_SCROLL_STEP: Duration = Duration::from_millis(500);
+const DEFAULT_NOTICE_TIME: Duration = Duration::from_secs(3);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Setting {
+    Brightness,
+    Charset,
+    ScrollStep,
+    BlinkPeriod,
+    Cursor,
+    NoticeTime,
+    Input,
+    Font,
+    Annunciators,
+    /// Of a row, from 0.
+    Style(usize),
+}
+
+impl Setting {
+    pub fn all() -> impl Iterator<Item = Setting> {
+        use Setting::*;
+        [
+            Brightness,
+            Charset,
+            ScrollStep,
+            BlinkPeriod,
+            Cursor,
+            NoticeTime,
+            Input,
+            Font,
+            Annunciators,
+        ]
+        .into_iter()
+        .chain((0..Size::LARGEST.rows).map(Style))
+    }
+
+    /// Its node, and its key in the configuration.
+    pub fn name(self) -> String {
+        match self {
+            Setting::Brightness => "brightness",
+            Setting::Charset => "charset",
+            Setting::ScrollStep => "scroll_step_ms",
+            Setting::BlinkPeriod => "blink_ms",
+            Setting::Cursor => "cursor",
+            Setting::NoticeTime => "notice_ms",
+            Setting::Input => "input",
+            Setting::Font => "font",
+            Setting::Annunciators => "annunciators",
+            Setting::Style(row) => return format!("line{}_style", row + 1),
+        }
+        .to_owned()
+    }
+
+    pub fn applies_to(self, model: &Model) -> bool {
+        match self {
+            Setting::Cursor => model.abilities.cursor,
+            Setting::Font => !model.abilities.fonts.is_empty(),
+            Setting::Annunciators => model.abilities.annunciators,
+            Setting::Style(row) => row < model.size.rows,
+            _ => true,
+        }
+    }
+
+    /// Whether `model` would take `value`.
+    pub fn check(self, value: &str, model: &Model) -> Result<(), Refusal> {
+        Settings::new(model).set(self, value, model)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Settings {
+    pub brightness: u8,
+    pub charset: Charset,
+    /// Zero cuts long rows instead of scrolling them.
+    pub scroll_step: Duration,
+    pub blink_period: Duration,
+    pub cursor: bool,
+    pub notice_time: Duration,
+    /// `None` is `auto`.
+    pub input: Option<CommandSet>,
+    pub font: Option<Font>,
+    pub annunciators: u64,
+    pub styles: [Style; Size::LARGEST.rows],
+}
+
+impl Settings {
+    pub fn new(model: &Model) -> Settings {
+        Settings {
+            brightness: model.abilities.max_brightness,
+            charset: Charset::Auto,
+            scroll_step: DEFAULT_SCROLL_STEP,
+            blink_period: DEFAULT_BLINK_PERIOD,
+            cursor: false,
+            notice_time: DEFAULT_NOTICE_TIME,
+            input: None,
+            font: model.abilities.fonts.first().copied(),
+            annunciators: 0,
+            styles: Default::default(),
+        }
+    }
+
+    pub fn size(&self, model: &Model) -> Size {
+        self.font.map_or(model.size, |font| font.size)
+    }
+
+    pub fn get(&self, setting: Setting) -> String {
+        match setting {
+            Setting::Brightness => self.brightness.to_string(),
+            Setting::Charset => self.charset.name().to_owned(),
+            Setting::ScrollStep => self.scroll_step.as_millis().to_string(),
+            Setting::BlinkPeriod => self.blink_period.as_millis().to_string(),
+            Setting::Cursor => u8::from(self.cursor).to_string(),
+            Setting::NoticeTime => self.notice_time.as_millis().to_string(),
+            Setting::Input => self.input.map_or("auto", CommandSet::name).to_owned(),
+            Setting::Font => self.font.map_or(0, |font| font.number).to_string(),
+            Setting::Annunciators if self.annunciators == 0 => "none".to_owned(),
+            Setting::Annunciators => {
+                let lit = (0..u64::BITS).filter(|bit| self.annunciators >> bit & 1 == 1);
+                lit.map(|bit| (bit + 1).to_string()).collect::<Vec<_>>().join(" ")
+            }
+            Setting::Style(row) => self.styles[row].to_string(),
+        }
+    }
+
+    pub fn set(&mut self, setting: Setting, value: &str, model: &Model) -> Result<(), Refusal> {
+        if !setting.applies_to(model) {
+            return Err(Refusal::Unsupported(format!("this model has no {}", setting.name())));
+        }
+        let value = &value.trim().to_lowercase();
+        match setting {
+            Setting::Brightness => {
+                self.brightness = parse_brightness(value, model.abilities.max_brightness)?
+            }
+            Setting::Charset => self.charset = Charset::parse(value, model)?,
+            Setting::ScrollStep if value == "0" => self.scroll_step = Duration::ZERO,
+            Setting::ScrollStep => self.scroll_step = milliseconds(value, 10..=60_000, "0, or ")?,
+            Setting::BlinkPeriod => self.blink_period = milliseconds(value, 100..=60_000, "")?,
+            Setting::Cursor => self.cursor = parse_switch(value)?,
+            Setting::NoticeTime => self.notice_time = milliseconds(value, 1..=86_400_000, "")?,
+            Setting::Input => self.input = parse_input(value)?,
+            Setting::Font => self.font = Some(parse_font(value, model.abilities.fonts)?),
+            Setting::Annunciators => self.annunciators = parse_columns(value, model.size.columns)?,
+            Setting::Style(row) => {
+                self.styles[row] = Style::parse(value, model.abilities.attributes)?
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A level, or a percentage. Only 0% is dark.
+pub fn parse_brightness(value: &str, max: u8) -> Result<u8, Refusal> {
+    let level = match value.strip_suffix('%') {
+        Some(percent) => {
+            percent.trim().parse::<u16>().ok().filter(|percent| *percent <= 100).map(|percent| {
+                let nearest = ((percent * u16::from(max) + 50) / 100) as u8;
+                nearest.max(u8::from(percent > 0))
+            })
+        }
+        None => value.parse().ok().filter(|level| *level <= max),
+    };
+    level.ok_or_else(|| Refusal::invalid(value, format_args!("0 to {max}, or 0% to 100%")))
+}
+
+fn milliseconds(
+    value: &str,
+    range: RangeInclusive<u64>,
+    also_accepted: &str,
+) -> Result<Duration, Refusal> {
+    let accepted = format_args!("{also_accepted}{} to {} milliseconds", range.start(), range.end())
+        .to_string();
+    let count = value.parse().ok().filter(|count| range.contains(count));
+    count.map(Duration::from_millis).ok_or_else(|| Refusal::invalid(value, accepted))
+}
+
+fn parse_switch(value: &str) -> Result<bool, Refusal> {
+    match value {
+        "0" | "off" | "false" => Ok(false),
+        "1" | "on" | "true" => Ok(true),
+        _ => Err(Refusal::invalid(value, "0 or 1")),
+    }
+}
+
+fn parse_input(value: &str) -> Result<Option<CommandSet>, Refusal> {
+    match CommandSet::ALL.iter().find(|set| set.name() == value) {
+        None if value != "auto" => {
+            let names: Vec<&str> = CommandSet::ALL.iter().map(|set| set.name()).collect();
+            Err(Refusal::invalid(value, format_args!("auto, {}", names.join(", "))))
+        }
+        set => Ok(set.copied()),
+    }
+}
+
+fn parse_font(value: &str, fonts: &[Font]) -> Result<Font, Refusal> {
+    let font = fonts.iter().find(|font| value.parse() == Ok(font.number));
+    font.copied().ok_or_else(|| Refusal::invalid(value, format_args!("1 to {}", fonts.len())))
+}
+
+fn parse_columns(value: &str, columns: usize) -> Result<u64, Refusal> {
+    match value {
+        "" | "none" | "0" => Ok(0),
+        "all" => Ok((1 << columns) - 1),
+        _ => value.split([' ', ',']).filter(|word| !word.is_empty()).try_fold(0, |lit, word| {
+            match word.parse::<usize>() {
+                Ok(column) if (1..=columns).contains(&column) => Ok(lit | 1 << (column - 1)),
+                _ => Err(Refusal::invalid(
+                    word,
+                    format_args!("column numbers from 1 to {columns}, all, none"),
+                )),
+            }
+        }),
+    }
+}

@@ -1,0 +1,40 @@
+//! Small file jobs that several parts share.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::Path;
+
+/// After a crash or a power cut, `path` holds all of the old contents or all of the new.
+pub fn write_atomically(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let directory = path.parent().unwrap_or(Path::new("."));
+    fs::create_dir_all(directory)?;
+    let draft = path.with_extension("new");
+    let mut file = File::create(&draft)?;
+    file.write_all(contents)?;
+    file.sync_all()?;
+    fs::rename(&draft, path)?;
+    File::open(directory)?.sync_all()
+}
+
+/// An error's own words, without the `(os error 2)` that follows them.
+pub fn describe(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error ").next().unwrap_or_default().to_owned()
+}
+
+pub trait Doing<T> {
+    /// Makes the error read `cannot <action> <path>: <cause>`.
+    fn doing(self, action: &str, path: &Path) -> io::Result<T>;
+}
+
+impl<T, E: Into<io::Error>> Doing<T> for Result<T, E> {
+    fn doing(self, action: &str, path: &Path) -> io::Result<T> {
+        self.map_err(|error| {
+            let error = error.into();
+            io::Error::new(
+                error.kind(),
+                format!("cannot {action} {}: {}", path.display(), describe(&error)),
+            )
+        })
+    }
+}

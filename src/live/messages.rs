@@ -1,0 +1,113 @@
+//! The messages that open handles are part of the way through.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use crate::display::{Display, Now, Refusal};
+use crate::text::{Gatherer, LONGEST_MESSAGE, Message, TooLong};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TextTarget {
+    /// From 0.
+    Line(usize),
+    Text,
+    Notice,
+}
+
+struct Draft {
+    target: TextTarget,
+    gatherer: Gatherer,
+}
+
+/// Keyed by handle.
+#[derive(Default)]
+pub struct Drafts {
+    by_handle: BTreeMap<u64, Draft>,
+    /// Whether any message so far was not UTF-8.
+    pub has_guessed: bool,
+}
+
+impl Drafts {
+    pub fn write(
+        &mut self,
+        handle: u64,
+        target: TextTarget,
+        bytes: &[u8],
+        display: &mut Display,
+        now: Now,
+    ) -> Result<(), Refusal> {
+        let rows = match target {
+            TextTarget::Line(row) => display.check_row(row).map(|()| 1)?,
+            TextTarget::Text | TextTarget::Notice => display.rows(),
+        };
+        let new_draft = || Draft {
+            target,
+            gatherer: Gatherer::new(rows, display.setup().input_charset.clone()),
+        };
+        let gatherer = &mut self.by_handle.entry(handle).or_insert_with(new_draft).gatherer;
+        gatherer.rows = rows;
+        let message = gatherer.push(bytes, now.instant).map_err(|TooLong| {
+            Refusal::TooLarge(format!("a message can have at most {LONGEST_MESSAGE} bytes"))
+        })?;
+        self.show(target, message, display, now);
+        Ok(())
+    }
+
+    /// Shows what the handle has written so far.
+    pub fn flush(&mut self, handle: u64, display: &mut Display, now: Now) {
+        if let Some((target, message)) =
+            self.by_handle.get_mut(&handle).map(|draft| (draft.target, draft.gatherer.end()))
+        {
+            self.show(target, message, display, now);
+        }
+    }
+
+    /// The same, and takes whatever the handle writes next as the start of a file.
+    pub fn end(&mut self, handle: u64, display: &mut Display, now: Now) {
+        self.flush(handle, display, now);
+        self.by_handle.remove(&handle);
+    }
+
+    pub fn blank(&mut self, target: TextTarget, display: &mut Display, now: Now) {
+        self.show(target, Some(Message::default()), display, now);
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        self.next_due().map(|(due, _)| due)
+    }
+
+    fn next_due(&self) -> Option<(Instant, u64)> {
+        self.by_handle
+            .iter()
+            .filter_map(|(handle, draft)| Some((draft.gatherer.deadline()?, *handle)))
+            .min()
+    }
+
+    /// Shows the messages that silence has ended, oldest first.
+    pub fn end_silent(&mut self, display: &mut Display, now: Now) {
+        while let Some((_, handle)) = self.next_due().filter(|(due, _)| *due <= now.instant) {
+            self.flush(handle, display, now);
+        }
+    }
+
+    fn show(
+        &mut self,
+        target: TextTarget,
+        message: Option<Message>,
+        display: &mut Display,
+        now: Now,
+    ) {
+        let Some(Message { lines, guessed }) = message else {
+            return;
+        };
+        self.has_guessed |= guessed;
+        match target {
+            // A row that a new font has since taken away has nowhere to show it.
+            TextTarget::Line(row) => {
+                drop(display.show_line(row, lines.first().map_or("", String::as_str), now))
+            }
+            TextTarget::Text => display.show_text(&lines, now),
+            TextTarget::Notice => display.show_notice(&lines, now),
+        }
+    }
+}

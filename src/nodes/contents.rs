@@ -1,0 +1,56 @@
+//! What reading each node gives.
+
+use super::table::Node;
+use crate::display::{Display, Setting};
+use crate::live::{State, TextTarget};
+
+/// The whole text of a node that holds a value.
+pub fn of(node: Node, state: &State) -> String {
+    let display = &state.display;
+    let lines = match node {
+        Node::Text(TextTarget::Line(row)) => {
+            display.messages().into_iter().skip(row).take(1).collect()
+        }
+        Node::Text(TextTarget::Text) => {
+            display.messages().into_iter().take(display.rows()).collect()
+        }
+        Node::Text(TextTarget::Notice) => display.notice(),
+        Node::Setting(setting) => vec![display.get(setting)],
+        Node::Screen => return screen(display),
+        Node::MaxBrightness => vec![display.model().abilities.max_brightness.to_string()],
+        Node::Charsets => display.charsets(),
+        Node::Status => status(state),
+        Node::Control => display.verbs(),
+        Node::Glyphs => {
+            return display
+                .glyphs()
+                .iter()
+                .map(|(character, dots)| format!("{character}\n{dots}"))
+                .collect();
+        }
+        Node::Framebuffer | Node::Tty | Node::Stream | Node::Raw | Node::Bitmap | Node::Printer => {
+            Vec::new()
+        }
+    };
+    terminated(lines)
+}
+
+pub fn screen(display: &Display) -> String {
+    terminated(display.screen().lines())
+}
+
+fn terminated(lines: Vec<String>) -> String {
+    lines.into_iter().map(|line| line + "\n").collect()
+}
+
+fn status(state: &State) -> Vec<String> {
+    let mut status = state.display.status();
+    status.insert(2, ("port", state.port.clone()));
+    status.push(("input", state.display.get(Setting::Input)));
+    status.push(("tty", state.tty.as_ref().map_or("none", |tty| tty.kind).to_owned()));
+    // A device's answer must not be able to forge a line.
+    status
+        .into_iter()
+        .map(|(key, value)| format!("{key}={}", value.replace(char::is_control, " ")))
+        .collect()
+}

@@ -1,0 +1,345 @@
+//! The FUSE adapter. Each callback unpacks its arguments, makes one call and replies; none waits.
+
+use std::collections::HashMap;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, SystemTime};
+use std::{io, thread};
+
+use fuser::{
+    BsdFileFlags, Errno, FileAttr, FileHandle, FileType, Filesystem, FopenFlags, Generation,
+    INodeNo, InitFlags, IoctlFlags, KernelConfig, LockOwner, OpenAccMode, OpenFlags, Owner,
+    PollEvents, PollFlags, PollNotifier, ReplyAttr, ReplyCreate, ReplyData, ReplyDirectory,
+    ReplyEmpty, ReplyEntry, ReplyIoctl, ReplyOpen, ReplyPoll, ReplyWrite, Request, TimeOrNow,
+    WriteFlags,
+};
+
+use super::handle::Handle;
+use super::table::{Access, Node};
+use super::tree::{Entry, ROOT_INODE, Tree};
+use super::writing;
+use crate::live::lock;
+
+/// How long the kernel may go on believing in a name, or in a group, after a reload.
+const CACHE_TIME: Duration = Duration::from_secs(1);
+/// The kernel cuts longer writes to this, so that a flood cannot keep other writers waiting.
+const LONGEST_WRITE: u32 = 16 * 1024;
+
+pub struct Nodes {
+    tree: Arc<Tree>,
+    handles: Mutex<HashMap<u64, Arc<Handle>>>,
+    owner: u32,
+    mounted: SystemTime,
+}
+
+impl Nodes {
+    pub fn new(tree: Arc<Tree>) -> Nodes {
+        Nodes {
+            tree,
+            handles: Mutex::default(),
+            owner: nix::unistd::geteuid().as_raw(),
+            mounted: SystemTime::now(),
+        }
+    }
+
+    fn attributes(&self, inode: u64) -> Option<FileAttr> {
+        let (kind, perm) = match self.tree.entry(inode)? {
+            Entry::Root | Entry::Directory(_) => (FileType::Directory, 0o555),
+            Entry::Node(_, node) => match node.access() {
+                Access::ReadOnly => (FileType::RegularFile, 0o440),
+                Access::ReadWrite => (FileType::RegularFile, 0o660),
+                Access::Link => (FileType::Symlink, 0o777),
+            },
+        };
+        Some(FileAttr {
+            ino: INodeNo(inode),
+            size: 0,
+            blocks: 0,
+            atime: self.mounted,
+            mtime: self.mounted,
+            ctime: self.mounted,
+            crtime: self.mounted,
+            kind,
+            perm,
+            nlink: 1,
+            uid: self.owner,
+            gid: self.tree.group(),
+            rdev: 0,
+            blksize: 4096,
+            flags: 0,
+        })
+    }
+
+    fn reply_attributes(&self, inode: INodeNo, reply: ReplyAttr) {
+        match self.attributes(inode.0) {
+            Some(attributes) => reply.attr(&CACHE_TIME, &attributes),
+            None => reply.error(Errno::ENOENT),
+        }
+    }
+
+    fn handle(&self, handle: FileHandle) -> nix::Result<Arc<Handle>> {
+        lock(&self.handles).get(&handle.0).cloned().ok_or(nix::Error::EBADF)
+    }
+}
+
+fn errno(error: nix::Error) -> Errno {
+    Errno::from_i32(error as i32)
+}
+
+fn reply_written(outcome: nix::Result<()>, length: usize, reply: ReplyWrite) {
+    match outcome {
+        Ok(()) => reply.written(length as u32),
+        Err(error) => reply.error(errno(error)),
+    }
+}
+
+fn reply_done(outcome: nix::Result<()>, reply: ReplyEmpty) {
+    match outcome {
+        Ok(()) => reply.ok(),
+        Err(error) => reply.error(errno(error)),
+    }
+}
+
+impl Filesystem for Nodes {
+    fn init(&mut self, _: &Request, config: &mut KernelConfig) -> io::Result<()> {
+        // Otherwise `echo x > line1` would arrive as a truncation, and blank the row first.
+        config
+            .add_capabilities(InitFlags::FUSE_ATOMIC_O_TRUNC)
+            .map_err(|_| io::Error::from(nix::Error::ENOSYS))?;
+        config.set_max_write(LONGEST_WRITE).map_err(|_| io::Error::from(nix::Error::EINVAL))?;
+        // A close that the kernel held back could be overtaken by a later write.
+        let _ = config.set_max_background(1024);
+        Ok(())
+    }
+
+    fn lookup(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEntry) {
+        let inode = self
+            .tree
+            .candidates(parent.0)
+            .into_iter()
+            .find(|(candidate, _)| name == candidate.as_str());
+        match inode.and_then(|(_, inode)| self.attributes(inode)) {
+            Some(attributes) => reply.entry(&CACHE_TIME, &attributes, Generation(0)),
+            None => reply.error(Errno::ENOENT),
+        }
+    }
+
+    fn getattr(&self, _: &Request, inode: INodeNo, _: Option<FileHandle>, reply: ReplyAttr) {
+        self.reply_attributes(inode, reply);
+    }
+
+    fn setattr(
+        &self,
+        _: &Request,
+        inode: INodeNo,
+        mode: Option<u32>,
+        uid: Option<u32>,
+        gid: Option<u32>,
+        size: Option<u64>,
+        _: Option<TimeOrNow>,
+        _: Option<TimeOrNow>,
+        _: Option<SystemTime>,
+        handle: Option<FileHandle>,
+        _: Option<SystemTime>,
+        _: Option<SystemTime>,
+        _: Option<SystemTime>,
+        _: Option<BsdFileFlags>,
+        _: bool,
+        reply: ReplyAttr,
+    ) {
+        if mode.or(uid).or(gid).is_some() {
+            return reply.error(Errno::EPERM);
+        }
+        match (size, handle.and_then(|handle| self.handle(handle).ok()), self.tree.entry(inode.0)) {
+            (Some(size), Some(handle), _) => handle.truncate(size),
+            (Some(0), None, Some(Entry::Node(display, Node::Text(target)))) => {
+                display.change(|state, now| writing::blank(target, state, now))
+            }
+            _ => {}
+        }
+        self.reply_attributes(inode, reply);
+    }
+
+    fn readlink(&self, _: &Request, inode: INodeNo, reply: ReplyData) {
+        match self.tree.link_target(inode.0) {
+            Some(target) => reply.data(target.as_os_str().as_bytes()),
+            None => reply.error(Errno::ENOENT),
+        }
+    }
+
+    fn readdir(
+        &self,
+        _: &Request,
+        inode: INodeNo,
+        _: FileHandle,
+        offset: u64,
+        mut reply: ReplyDirectory,
+    ) {
+        let dots = [(".".to_owned(), inode.0), ("..".to_owned(), ROOT_INODE)];
+        for ((name, inode), next) in
+            dots.into_iter().chain(self.tree.candidates(inode.0)).zip(1..).skip(offset as usize)
+        {
+            if self
+                .attributes(inode)
+                .is_some_and(|attributes| reply.add(INodeNo(inode), next, attributes.kind, name))
+            {
+                break;
+            }
+        }
+        reply.ok();
+    }
+
+    /// Reached only by root writing to a node that is not there.
+    fn create(
+        &self,
+        _: &Request,
+        _: INodeNo,
+        _: &OsStr,
+        _: u32,
+        _: u32,
+        _: i32,
+        _: bool,
+        _: Owner,
+        reply: ReplyCreate,
+    ) {
+        reply.error(Errno::ENOENT);
+    }
+
+    fn unlink(&self, _: &Request, _: INodeNo, _: &OsStr, reply: ReplyEmpty) {
+        reply.error(Errno::EPERM);
+    }
+
+    fn open(&self, _: &Request, inode: INodeNo, flags: OpenFlags, _: bool, reply: ReplyOpen) {
+        let Some(Entry::Node(display, node)) = self.tree.entry(inode.0) else {
+            return reply.error(Errno::ENOENT);
+        };
+        let for_writing = flags.acc_mode() != OpenAccMode::O_RDONLY;
+        if for_writing && node.access() != Access::ReadWrite {
+            return reply.error(Errno::EACCES);
+        }
+        let handle = Handle::open(display, node, for_writing, flags.0 & libc::O_TRUNC != 0);
+        let key = handle.key;
+        lock(&self.handles).insert(key, Arc::new(handle));
+        let mut behaviour = FopenFlags::FOPEN_DIRECT_IO;
+        // A shell flushes in the middle of a message, so only the last close says anything about text.
+        behaviour.set(FopenFlags::FOPEN_NOFLUSH, !matches!(node, Node::Glyphs | Node::Bitmap));
+        reply.opened(FileHandle(key), behaviour);
+    }
+
+    fn read(
+        &self,
+        _: &Request,
+        _: INodeNo,
+        handle: FileHandle,
+        offset: u64,
+        size: u32,
+        _: OpenFlags,
+        _: Option<LockOwner>,
+        reply: ReplyData,
+    ) {
+        match self.handle(handle).and_then(|handle| handle.read(offset, size as usize)) {
+            Ok(bytes) => reply.data(&bytes),
+            Err(error) => reply.error(errno(error)),
+        }
+    }
+
+    fn write(
+        &self,
+        _: &Request,
+        _: INodeNo,
+        handle: FileHandle,
+        offset: u64,
+        data: &[u8],
+        _: WriteFlags,
+        flags: OpenFlags,
+        _: Option<LockOwner>,
+        reply: ReplyWrite,
+    ) {
+        match self.handle(handle) {
+            // The kernel lets one write at a time into a node, which bounds these threads.
+            Ok(handle) if handle.node == Node::Bitmap => {
+                let data = data.to_vec();
+                drop(
+                    thread::Builder::new()
+                        .spawn(move || reply_written(handle.write_image(&data), data.len(), reply)),
+                );
+            }
+            handle => {
+                let offset = (flags.0 & libc::O_APPEND == 0).then_some(offset);
+                reply_written(
+                    handle.and_then(|handle| handle.write(offset, data)),
+                    data.len(),
+                    reply,
+                );
+            }
+        }
+    }
+
+    fn flush(&self, _: &Request, _: INodeNo, handle: FileHandle, _: LockOwner, reply: ReplyEmpty) {
+        reply_done(
+            self.handle(handle).and_then(|handle| {
+                if handle.is_midway() { Err(nix::Error::EINVAL) } else { Ok(()) }
+            }),
+            reply,
+        );
+    }
+
+    fn release(
+        &self,
+        _: &Request,
+        _: INodeNo,
+        handle: FileHandle,
+        _: OpenFlags,
+        _: Option<LockOwner>,
+        _: bool,
+        reply: ReplyEmpty,
+    ) {
+        let handle = lock(&self.handles).remove(&handle.0);
+        handle.iter().for_each(|handle| handle.close());
+        reply.ok();
+    }
+
+    fn fsync(&self, _: &Request, _: INodeNo, handle: FileHandle, _: bool, reply: ReplyEmpty) {
+        match self.handle(handle) {
+            Ok(handle) => handle.sync(|outcome| reply_done(outcome, reply)),
+            Err(error) => reply.error(errno(error)),
+        }
+    }
+
+    fn poll(
+        &self,
+        _: &Request,
+        _: INodeNo,
+        handle: FileHandle,
+        notifier: PollNotifier,
+        _: PollEvents,
+        _: PollFlags,
+        reply: ReplyPoll,
+    ) {
+        let events = self.handle(handle).and_then(|handle| {
+            let mut events = PollEvents::POLLOUT | PollEvents::POLLWRNORM;
+            if handle.poll(move || drop(notifier.notify()))? {
+                events |= PollEvents::POLLIN | PollEvents::POLLRDNORM;
+                // As sysfs does, for programs written against that.
+                events.set(PollEvents::POLLPRI, handle.node == Node::Screen);
+            }
+            Ok(events)
+        });
+        reply.poll(events.unwrap_or(PollEvents::POLLERR | PollEvents::POLLHUP));
+    }
+
+    fn ioctl(
+        &self,
+        _: &Request,
+        _: INodeNo,
+        _: FileHandle,
+        _: IoctlFlags,
+        _: u32,
+        _: &[u8],
+        _: u32,
+        reply: ReplyIoctl,
+    ) {
+        reply.error(Errno::ENOTTY);
+    }
+}

@@ -1,0 +1,103 @@
+//! Which nodes there are, what they are called, and which displays have them.
+
+use std::sync::LazyLock;
+
+use crate::display::Setting;
+use crate::live::{State, TextTarget};
+use crate::screen::Size;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Node {
+    Text(TextTarget),
+    Setting(Setting),
+    Screen,
+    MaxBrightness,
+    Charsets,
+    Status,
+    Framebuffer,
+    Stream,
+    Tty,
+    Control,
+    Raw,
+    Glyphs,
+    Bitmap,
+    Printer,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    ReadOnly,
+    ReadWrite,
+    Link,
+}
+
+/// Every node that any display can have, with its name.
+pub static NODES: LazyLock<Vec<(String, Node)>> = LazyLock::new(|| {
+    let lines = (0..Size::LARGEST.rows).map(|row| Node::Text(TextTarget::Line(row)));
+    let others = [
+        Node::Text(TextTarget::Text),
+        Node::Text(TextTarget::Notice),
+        Node::Screen,
+        Node::MaxBrightness,
+        Node::Charsets,
+        Node::Status,
+        Node::Framebuffer,
+        Node::Stream,
+        Node::Tty,
+        Node::Control,
+        Node::Raw,
+        Node::Glyphs,
+        Node::Bitmap,
+        Node::Printer,
+    ];
+    lines
+        .chain(others)
+        .chain(Setting::all().map(Node::Setting))
+        .map(|node| (node.name(), node))
+        .collect()
+});
+
+impl Node {
+    pub fn name(self) -> String {
+        match self {
+            Node::Text(TextTarget::Line(row)) => return format!("line{}", row + 1),
+            Node::Setting(setting) => return setting.name(),
+            Node::Text(TextTarget::Text) => "text",
+            Node::Text(TextTarget::Notice) => "notice",
+            Node::Screen => "screen",
+            Node::MaxBrightness => "max_brightness",
+            Node::Charsets => "charsets",
+            Node::Status => "status",
+            Node::Framebuffer => "framebuffer",
+            Node::Stream => "stream",
+            Node::Tty => "tty",
+            Node::Control => "control",
+            Node::Raw => "raw",
+            Node::Glyphs => "glyphs",
+            Node::Bitmap => "bitmap",
+            Node::Printer => "printer",
+        }
+        .to_owned()
+    }
+
+    pub fn access(self) -> Access {
+        match self {
+            Node::Screen | Node::MaxBrightness | Node::Charsets | Node::Status => Access::ReadOnly,
+            Node::Framebuffer | Node::Tty => Access::Link,
+            _ => Access::ReadWrite,
+        }
+    }
+
+    pub fn is_present(self, state: &State) -> bool {
+        let model = state.display.model();
+        match self {
+            Node::Text(TextTarget::Line(row)) => row < model.size.rows,
+            Node::Setting(setting) => setting.applies_to(model),
+            Node::Tty => state.tty.is_some(),
+            Node::Glyphs => model.abilities.glyphs.is_some(),
+            Node::Bitmap => model.abilities.panel.is_some(),
+            Node::Printer => state.display.setup().print_job_gap.is_some(),
+            _ => true,
+        }
+    }
+}
