@@ -1,0 +1,125 @@
+//! A daemon in a temporary directory, and the far end of its ports.
+
+mod daemon;
+mod device;
+
+pub use daemon::{Daemon, Nodes};
+pub use device::Device;
+
+use std::fmt::Debug;
+use std::io::Write;
+use std::process::{Command, Output, Stdio};
+use std::thread;
+use std::time::{Duration, Instant};
+
+/// Only a bound on hanging: no test passes or fails by being quick.
+pub const PATIENCE: Duration = Duration::from_secs(30);
+
+pub fn poledisp() -> Command {
+    Command::new(env!("CARGO_BIN_EXE_poledisp"))
+}
+
+/// Runs `poledisp` with `input` on its standard input.
+pub fn run(arguments: &[&str], input: &[u8]) -> Output {
+    let mut command = poledisp();
+    let mut child = command
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let _ = child.stdin.take().unwrap().write_all(input);
+    child.wait_with_output().unwrap()
+}
+
+/// The standard output of a program that has to succeed.
+#[track_caller]
+pub fn stdout(output: Output) -> String {
+    assert!(
+        output.status.success(),
+        "{}: {}",
+        output.status,
+        String::from_utf8_lossy(&output.stderr)
+    );
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// The standard error of a program that has to fail.
+#[track_caller]
+pub fn stderr(output: Output) -> String {
+    assert!(!output.status.success(), "it succeeded: {}", String::from_utf8_lossy(&output.stdout));
+    String::from_utf8(output.stderr).unwrap()
+}
+
+/// Waits until `look` gives `expected`.
+#[track_caller]
+pub fn eventually<T: PartialEq<E> + Debug, E: Debug>(mut look: impl FnMut() -> T, expected: E) {
+    let deadline = Instant::now() + PATIENCE;
+    loop {
+        let seen = look();
+        if seen == expected {
+            return;
+        }
+        assert!(Instant::now() < deadline, "waited for {expected:?}, and last saw {seen:?}");
+        thread::sleep(Duration::from_millis(5));
+    }
+}
+
+/// Bytes written as hex and quoted text: `1F 24 01 01 "Hi"`.
+pub fn bytes(notation: &str) -> Vec<u8> {
+    let part = |(index, part): (usize, &str)| match index % 2 {
+        0 => part.split_whitespace().map(|hex| u8::from_str_radix(hex, 16).unwrap()).collect(),
+        _ => part.as_bytes().to_vec(),
+    };
+    notation.split('"').enumerate().flat_map(part).collect()
+}
+
+/// Rows without their trailing spaces.
+pub fn rows(screen: &str) -> Vec<String> {
+    screen.lines().map(|line| line.trim_end().to_owned()).collect()
+}
+
+/// What a `model` shows after `wire`.
+pub fn glass(model: &str, wire: &[u8]) -> Vec<String> {
+    rows(&stdout(run(&["decode", "--screen", "--input", model], wire)))
+}
+
+/// A `[[display]]` table that sends nothing unprompted. `more` holds further keys.
+pub fn display(number: usize, model: &str, port: &str, more: &str) -> String {
+    let quiet = ["power_up_ms", "refresh_s"].into_iter().filter(|key| !more.contains(key));
+    let quiet: String = quiet.map(|key| format!("{key} = 0\n")).collect();
+    format!(
+        "[[display]]\nnumber = {number}\nmodel = \"{model}\"\nport = \"{port}\"\n{quiet}{more}\n"
+    )
+}
+
+/// One display on a pty, initialised, with the bytes of that already taken.
+pub struct Rig {
+    pub nodes: Nodes,
+    pub daemon: Daemon,
+    pub device: Device,
+    model: String,
+}
+
+impl Rig {
+    pub fn new(model: &str, more: &str) -> Rig {
+        let device = Device::new();
+        let daemon = Daemon::start(&display(0, model, device.port(), more));
+        let rig = Rig { nodes: daemon.nodes(0), daemon, device, model: model.to_owned() };
+        rig.sent();
+        rig
+    }
+
+    /// The bytes that have reached the device since the last call, once nothing is pending.
+    pub fn sent(&self) -> Vec<u8> {
+        self.nodes.sync();
+        self.device.take()
+    }
+
+    /// What the device shows, once nothing is pending.
+    pub fn glass(&self) -> Vec<String> {
+        self.nodes.sync();
+        glass(&self.model, &self.device.history())
+    }
+}
