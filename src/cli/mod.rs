@@ -3,6 +3,7 @@
 mod check;
 mod decode;
 mod demo;
+mod displays;
 mod models;
 mod serve;
 mod table;
