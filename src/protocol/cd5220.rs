@@ -1,6 +1,6 @@
 //! Partner Tech's CD5220 set.
 
-use super::epson::{decode_shared, download_glyphs, filler};
+use super::epson::{Modes, decode_shared, download_glyphs, filler};
 use super::models::pages::{self, CD5220_NATIONALS};
 use super::pole::command::{Area, Command, Entry, Marquee, Motion, SCROLL_WINDOW};
 use super::pole::grammar::{
@@ -41,11 +41,9 @@ pub(super) static GRAMMAR: Grammar = Grammar {
 const RESET: &[u8] = b"\x1B@";
 /// Also the way out of string mode, in which even a reset may go unheard.
 const CLEAR: &[u8] = b"\x0C";
-const OVERWRITE_MODE: &[u8] = b"\x1B\x11";
 const SHOW_CURSOR: &[u8] = b"\x1B_\x01";
 const HIDE_CURSOR: &[u8] = b"\x1B_\x00";
-const SELECT_NATIONAL: &[u8] = b"\x1Bf";
-const SELECT_PAGE: &[u8] = b"\x1Bc";
+const MODES: Modes = Modes { overwrite: b"\x1B\x11", national: b"\x1Bf", page: b"\x1Bc" };
 const SET_BRIGHTNESS: &[u8] = b"\x1B*";
 const USE_GLYPHS: &[u8] = b"\x1B%";
 const DELETE_GLYPH: &[u8] = b"\x1B?";
@@ -106,13 +104,6 @@ fn move_to(position: Position) -> Vec<u8> {
     vec![ESC, b'l', position.column as u8 + 1, position.row as u8 + 1]
 }
 
-impl Cd5220 {
-    fn select_characters(&self, change: Change<'_>, out: &mut Out<'_>) {
-        out.set(SELECT_NATIONAL, change.national(&self.0));
-        out.set(SELECT_PAGE, change.page(&self.0));
-    }
-}
-
 impl Encoder for Cd5220 {
     fn initialise(&self, wire: &mut Wire) -> Frame {
         let blank = Frame::blank(&self.0);
@@ -124,9 +115,9 @@ impl Encoder for Cd5220 {
             out.select_display();
             out.clear(CLEAR);
             out.reset(RESET);
-            out.send(OVERWRITE_MODE);
+            out.send(MODES.overwrite);
             out.send(HIDE_CURSOR);
-            self.select_characters(change, out);
+            MODES.select_characters(&self.0, change, out);
             out.clear(CLEAR);
             out.set(SET_BRIGHTNESS, change.brightness(&self.0));
         });
@@ -136,12 +127,7 @@ impl Encoder for Cd5220 {
     fn update(&self, change: Change<'_>, wire: &mut Wire) {
         let brush = Brush { move_to: &move_to, pens: &[], risky_starts: &[] };
         Out::to(wire, &self.0, |out| {
-            if change.restate {
-                out.send(&filler(&self.0));
-                out.select_display();
-                out.send(OVERWRITE_MODE);
-            }
-            self.select_characters(change, out);
+            MODES.prepare(&self.0, change, out);
             if self.0.abilities.glyphs.is_some() {
                 change.dropped_glyphs().for_each(|code| out.set(DELETE_GLYPH, code));
                 download_glyphs(&self.0, change, out);

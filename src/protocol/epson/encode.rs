@@ -13,11 +13,9 @@ const RESET: &[u8] = b"\x1B@";
 const DOWN: u8 = 0x0A;
 const HOME: u8 = 0x0B;
 const CLEAR: &[u8] = b"\x0C";
-const OVERWRITE_MODE: &[u8] = b"\x1F\x01";
 const SHOW_CURSOR: &[u8] = b"\x1FC\x01";
 const HIDE_CURSOR: &[u8] = b"\x1FC\x00";
-const SELECT_NATIONAL: &[u8] = b"\x1BR";
-const SELECT_PAGE: &[u8] = b"\x1Bt";
+const MODES: Modes = Modes { overwrite: b"\x1F\x01", national: b"\x1BR", page: b"\x1Bt" };
 /// 1 to 4.
 const SET_BRIGHTNESS: &[u8] = b"\x1FX";
 /// Lit for n x 50 ms and dark for as long; 0 is steady.
@@ -27,6 +25,30 @@ const DARK: u8 = 0xFF;
 const USER_GLYPHS: Pen = Pen { marks: |cell| cell.user_glyph, on: b"\x1B%\x01", off: b"\x1B%\x00" };
 
 pub struct Epson(pub Model);
+
+/// The commands that the CD5220 set uses in the same way, with other bytes.
+pub struct Modes {
+    pub overwrite: &'static [u8],
+    pub national: &'static [u8],
+    pub page: &'static [u8],
+}
+
+impl Modes {
+    pub fn select_characters(&self, model: &Model, change: Change<'_>, out: &mut Out<'_>) {
+        out.set(self.national, change.national(model));
+        out.set(self.page, change.page(model));
+    }
+
+    /// What goes before an update's text.
+    pub fn prepare(&self, model: &Model, change: Change<'_>, out: &mut Out<'_>) {
+        if change.restate {
+            out.send(&filler(model));
+            out.select_display();
+            out.send(self.overwrite);
+        }
+        self.select_characters(model, change, out);
+    }
+}
 
 pub fn move_to(position: Position) -> Vec<u8> {
     vec![0x1F, b'$', position.column as u8 + 1, position.row as u8 + 1]
@@ -74,11 +96,6 @@ pub fn download_glyphs(model: &Model, change: Change<'_>, out: &mut Out<'_>) {
 }
 
 impl Epson {
-    fn select_characters(&self, change: Change<'_>, out: &mut Out<'_>) {
-        out.set(SELECT_NATIONAL, change.national(&self.0));
-        out.set(SELECT_PAGE, change.page(&self.0));
-    }
-
     fn set_blink(&self, change: Change<'_>, out: &mut Out<'_>) {
         let parameter = |frame: &Frame| match frame.brightness {
             0 => DARK,
@@ -111,11 +128,11 @@ impl Encoder for Epson {
             out.send(&filler(&self.0));
             out.select_display();
             out.reset(RESET);
-            out.send(OVERWRITE_MODE);
+            out.send(MODES.overwrite);
             if self.0.has(Features::CURSOR) {
                 out.send(HIDE_CURSOR);
             }
-            self.select_characters(change, out);
+            MODES.select_characters(&self.0, change, out);
             out.clear(CLEAR);
             out.set(SET_BRIGHTNESS, change.brightness(&self.0));
         });
@@ -129,12 +146,7 @@ impl Encoder for Epson {
         let pens: Vec<Pen> = reverse.into_iter().chain(glyphs).collect();
         let brush = Brush { move_to: &shortest_move, pens: &pens, risky_starts: &[] };
         Out::to(wire, &self.0, |out| {
-            if change.restate {
-                out.send(&filler(&self.0));
-                out.select_display();
-                out.send(OVERWRITE_MODE);
-            }
-            self.select_characters(change, out);
+            MODES.prepare(&self.0, change, out);
             download_glyphs(&self.0, change, out);
             brush.paint(change, out);
             if self.0.has(Features::CURSOR) {

@@ -9,7 +9,7 @@ use super::sets::Definition;
 use crate::screen::Size;
 
 pub(super) use decode::{GRAMMAR, blink, counted_function, decode_shared, define_glyphs};
-pub(super) use encode::{download_glyphs, filler, move_to};
+pub(super) use encode::{Modes, download_glyphs, filler, move_to};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "epson",

@@ -2,6 +2,7 @@
 
 mod emulators;
 mod encoders;
+mod frames;
 mod properties;
 mod streams;
 mod table;
