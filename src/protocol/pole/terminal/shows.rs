@@ -36,7 +36,7 @@ impl Terminal {
         match self.state.animations.first().map(|show| &show.picture) {
             Some(Picture::Demo { .. }) => self.state.animations.clear(),
             Some(&Picture::Marquee { row, .. }) if is_fragile => {
-                drop(self.clear(&Extent::Row(row)))
+                self.clear(&Extent::Row(row));
             }
             _ => {}
         }

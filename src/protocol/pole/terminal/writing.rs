@@ -20,7 +20,8 @@ impl Terminal {
                 self.put(slot, now);
             }
             Command::Character(character) => {
-                if !merges_into(grid.last_written.map(|index| &mut grid.slots[index]), character) {
+                let previous = grid.last_written.map(|index| &mut grid.slots[index]);
+                if !merges_into(previous, character) {
                     let slot = state.characters.slot_of(character);
                     self.put(slot, now);
                 }
