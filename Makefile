@@ -2,7 +2,11 @@
 
 BUILD_PACKAGES = gcc libc6-dev pkg-config libudev-dev libusb-1.0-0-dev fuse3
 
-.PHONY: build demo test packages
+# For deb and test-guest: cargo's profile (dev builds much sooner), and the guest checks to run.
+PROFILE = release
+CHECKS =
+
+.PHONY: build deb demo test test-guest packages
 
 build: packages
 	cargo build --locked --release
@@ -12,6 +16,13 @@ demo: packages
 
 test: packages
 	cargo test --locked
+
+deb: packages
+	@scripts/install-packages build-essential debhelper
+	scripts/build-deb $(PROFILE)
+
+test-guest: deb
+	tests/guest/run $(CHECKS)
 
 packages:
 	@scripts/install-packages $(BUILD_PACKAGES)

@@ -4,6 +4,7 @@ mod check;
 mod decode;
 mod demo;
 mod displays;
+mod generate;
 mod models;
 mod serve;
 mod table;
@@ -41,6 +42,9 @@ enum Command {
     Models,
     /// Explain a captured byte stream, or find its command set
     Decode(decode::Options),
+    /// Write the manual pages and shell completions into a directory
+    #[command(hide = true)]
+    Generate { directory: PathBuf },
 }
 
 #[derive(Args)]
@@ -58,6 +62,7 @@ pub fn main() -> ExitCode {
         Command::Demo => demo::run(),
         Command::Models => models::run(),
         Command::Decode(options) => decode::run(&options),
+        Command::Generate { directory } => generate::run(&directory),
     };
     outcome.unwrap_or_else(|error| {
         // As in `poledisp models | head`.
