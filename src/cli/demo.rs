@@ -1,20 +1,17 @@
 //! `poledisp demo`: a daemon with one simulated display, and a sale played through its nodes.
 
-use std::io::{self, BufRead, BufReader, IsTerminal, Write};
-use std::os::fd::AsFd;
+use std::io::{self, BufRead, BufReader, Write};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitCode, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{env, fs, thread};
 
-use nix::poll::{PollFd, PollFlags, poll};
 use nix::sys::signal::{SigSet, Signal, kill};
-use nix::sys::signalfd::SignalFd;
 use nix::unistd::{Pid, getegid, mkdtemp};
 
-use super::Outcome;
 use super::table::framed;
+use super::{Outcome, displays, watch};
 use crate::daemon::display_dir;
 use crate::files::Doing;
 use crate::mirror::Reader;
@@ -29,7 +26,6 @@ const SALE: [(&str, &str, u64); 7] = [
     ("text", "Cash\t10,00€\nChange\t1,01€", 2000),
     ("text", "     Thank you!\n Please come again", 0),
 ];
-const SIGNAL_CHECK: Duration = Duration::from_millis(100);
 
 pub fn run() -> Outcome {
     let mut daemon = DemoDaemon::start()?;
@@ -37,12 +33,13 @@ pub fn run() -> Outcome {
     interrupts.thread_block()?;
     daemon.await_ready()?;
     let display = display_dir(&daemon.directory, 0);
-    let mirror = Reader::open(display.join("framebuffer"))?;
-    write_introduction(&mut io::stdout(), &display)?;
-    if io::stdout().is_terminal() {
-        writeln!(io::stdout(), "Try them in another terminal. Ctrl-C ends the demo.\n")?;
-        play_live(&display, &mirror, &SignalFd::new(&interrupts)?)?;
+    if watch::can_draw() {
+        let heading = introduction(&display) + "Try them in another terminal. q ends the demo.\n\n";
+        displays::spawn_without_signals(move || play_slowly(&display))?;
+        watch::draw_live(&daemon.directory, &[0], &heading)?;
     } else {
+        let mirror = Reader::open(display.join("framebuffer"))?;
+        write!(io::stdout(), "{}", introduction(&display))?;
         for (node, text, _) in SALE {
             write_node(&display, node, text)?;
             write!(io::stdout(), "{}", framed(&mirror.read()?.lines()))?;
@@ -51,16 +48,19 @@ pub fn run() -> Outcome {
     Ok(ExitCode::SUCCESS)
 }
 
-fn write_introduction(out: &mut impl Write, display: &Path) -> io::Result<()> {
+fn introduction(display: &Path) -> String {
     let display = display.display();
-    writeln!(
-        out,
-        "A simulated Epson display is at {display}. A real one would be /dev/poledisp0.\n"
-    )?;
-    writeln!(out, "    echo 'Crème brûlée' > {display}/line1")?;
-    writeln!(out, "    printf 'Total\\t4,50€\\n' > {display}/line2")?;
-    writeln!(out, "    echo 2 > {display}/brightness")?;
-    writeln!(out, "    cat {display}/screen\n")
+    format!(
+        "A simulated Epson display is at {display}.
+A real one would be /dev/poledisp0.
+
+    echo 'Crème brûlée' > {display}/line1
+    printf 'Total\\t4,50€\\n' > {display}/line2
+    echo 2 > {display}/brightness
+    cat {display}/screen
+
+"
+    )
 }
 
 fn write_node(display: &Path, node: &str, text: &str) -> io::Result<()> {
@@ -68,36 +68,11 @@ fn write_node(display: &Path, node: &str, text: &str) -> io::Result<()> {
     fs::write(&path, format!("{text}\n")).doing("write to", &path)
 }
 
-/// Plays the sale, then goes on drawing whatever the user writes.
-fn play_live(display: &Path, mirror: &Reader, interrupts: &SignalFd) -> io::Result<()> {
-    let mut sale = SALE.into_iter();
-    let mut next_step = Instant::now();
-    let mut drawn = String::new();
-    while poll(&mut [PollFd::new(interrupts.as_fd(), PollFlags::POLLIN)], 0_u8)? == 0 {
-        if let Some((node, text, milliseconds)) =
-            (Instant::now() >= next_step).then(|| sale.next()).flatten()
-        {
-            write_node(display, node, text)?;
-            next_step = Instant::now() + Duration::from_millis(milliseconds);
-        }
-        let snapshot = mirror.read()?;
-        if !snapshot.daemon_running {
-            return Err(io::Error::other("the demo's daemon has stopped"));
-        }
-        let picture = format!(
-            "{}brightness {} of {}\n",
-            framed(&snapshot.lines()),
-            snapshot.brightness,
-            snapshot.max_brightness
-        );
-        if picture != drawn {
-            let back_up = "\x1B[F".repeat(drawn.lines().count());
-            write!(io::stdout(), "{back_up}{picture}")?;
-            drawn = picture;
-        }
-        mirror.wait_for_change(&snapshot, Some(SIGNAL_CHECK))?;
-    }
-    Ok(())
+/// A write fails only if the daemon has gone, which the picture says.
+fn play_slowly(display: &Path) {
+    let _ = SALE.into_iter().try_for_each(|(node, text, milliseconds)| {
+        write_node(display, node, text).map(|()| thread::sleep(Duration::from_millis(milliseconds)))
+    });
 }
 
 /// A process of its own: one that waited on its own mount could not be killed.

@@ -5,9 +5,13 @@ mod decode;
 mod demo;
 mod displays;
 mod generate;
+mod glass;
 mod models;
 mod serve;
+mod snapshot;
+mod status;
 mod table;
+mod watch;
 
 use std::error::Error;
 use std::io::{self, Write};
@@ -38,6 +42,12 @@ enum Command {
     Check(ConfigOption),
     /// Try a simulated display, with no hardware and no configuration
     Demo,
+    /// Draw displays live in the terminal, until q is pressed
+    Watch(NumbersOption),
+    /// Save a picture of a display as a PNG file
+    Snapshot(snapshot::Options),
+    /// Show each display's state and traffic
+    Status(status::Options),
     /// List the models and what each can do
     Models,
     /// Explain a captured byte stream, or find its command set
@@ -54,12 +64,22 @@ struct ConfigOption {
     config: Option<PathBuf>,
 }
 
+#[derive(Args)]
+struct NumbersOption {
+    /// Display numbers: 0 for /dev/poledisp0 [default: all]
+    #[arg(value_name = "N")]
+    numbers: Vec<u8>,
+}
+
 pub fn main() -> ExitCode {
     let CommandLine { root, command } = CommandLine::parse();
     let outcome = match command {
         Command::Serve(options) => serve::run(options, root),
         Command::Check(options) => check::run(&options),
         Command::Demo => demo::run(),
+        Command::Watch(options) => watch::run(&options, &root),
+        Command::Snapshot(options) => snapshot::run(options, &root),
+        Command::Status(options) => status::run(&options, &root),
         Command::Models => models::run(),
         Command::Decode(options) => decode::run(&options),
         Command::Generate { directory } => generate::run(&directory),

@@ -6,7 +6,7 @@ mod logging;
 mod pid_lock;
 mod root;
 
-pub use root::display_dir;
+pub use root::{display_dir, mount_point};
 
 use std::error::Error;
 use std::os::fd::AsFd;

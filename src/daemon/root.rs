@@ -35,7 +35,7 @@ impl Root {
     }
 
     fn mount_point(&self) -> PathBuf {
-        self.path.join(MOUNT_NAME)
+        mount_point(&self.path)
     }
 
     pub fn mount(&self, nodes: impl Fn() -> Nodes) -> io::Result<Session<Nodes>> {
@@ -91,6 +91,11 @@ impl Drop for Root {
     fn drop(&mut self) {
         self.clear();
     }
+}
+
+/// Where the nodes of all displays are mounted.
+pub fn mount_point(root: &Path) -> PathBuf {
+    root.join(MOUNT_NAME)
 }
 
 /// Where users find a display.

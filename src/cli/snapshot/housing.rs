@@ -1,0 +1,103 @@
+//! The window's light given its colour, and set in a bezel. Few colours keep the file small.
+
+use super::light::{self, Field};
+use crate::cli::glass::Glass;
+
+/// Amounts of light, and their colours. The brightest dots tend to white, as in a photograph.
+type Ramp = [(f32, [u8; 3]); 5];
+const TUBE: Ramp = [
+    (0.0, [4, 11, 12]),
+    (0.09, [14, 33, 33]),
+    (0.35, [14, 116, 98]),
+    (0.8, [52, 236, 190]),
+    (1.15, [178, 255, 232]),
+];
+const LED: Ramp = [
+    (0.0, [13, 4, 4]),
+    (0.09, [44, 15, 14]),
+    (0.35, [140, 14, 10]),
+    (0.75, [255, 40, 22]),
+    (1.15, [255, 150, 104]),
+];
+const LIGHT_SHADES: usize = 80;
+const BEZEL_SHADES: usize = 40;
+/// The outer corners fade into whatever is behind the picture.
+const EDGE_SHADES: usize = 5;
+
+const BEZEL_WIDTH: usize = 18;
+const OUTER_RADIUS: f32 = 20.0;
+const WINDOW_RADIUS: f32 = 7.0;
+
+pub struct Picture {
+    pub width: usize,
+    pub height: usize,
+    /// Red, green, blue and opacity.
+    pub palette: Vec<[u8; 4]>,
+    /// Row by row, as places in the palette.
+    pub colours: Vec<u8>,
+}
+
+pub fn picture(glass: &Glass) -> Picture {
+    let ramp = if glass.snapshot.led_panel { LED } else { TUBE };
+    let brightest = ramp[ramp.len() - 1].0;
+    let field = light::field(glass);
+    let (width, height) = (field.width + 2 * BEZEL_WIDTH, field.height + 2 * BEZEL_WIDTH);
+    let colours =
+        (0..width * height).map(|at| colour_at(&field, brightest, at % width, at / width) as u8);
+
+    let lights = fractions(LIGHT_SHADES).map(|part| colour_of(&ramp, part * brightest));
+    let bezel = fractions(BEZEL_SHADES).map(|part| plastic(part, 1.0));
+    let edge = fractions(EDGE_SHADES).map(|opacity| plastic(0.3, opacity));
+    let palette = lights.chain(bezel).chain(edge).collect();
+    Picture { width, height, palette, colours: colours.collect() }
+}
+
+fn colour_at(field: &Field, brightest: f32, x: usize, y: usize) -> usize {
+    let half_window = (field.width as f32 / 2.0, field.height as f32 / 2.0);
+    let bezel = BEZEL_WIDTH as f32;
+    let half_whole = (half_window.0 + bezel, half_window.1 + bezel);
+    let point = (x as f32 + 0.5 - half_whole.0, y as f32 + 0.5 - half_whole.1);
+    let beyond_window = distance_outside(point, half_window, WINDOW_RADIUS);
+    let beyond_edge = distance_outside(point, half_whole, OUTER_RADIUS);
+    if beyond_window < 0.0 {
+        let light = field.light[(y - BEZEL_WIDTH) * field.width + x - BEZEL_WIDTH];
+        return shade(light / brightest, LIGHT_SHADES);
+    }
+    if beyond_edge > -0.5 {
+        return LIGHT_SHADES + BEZEL_SHADES + shade(0.5 - beyond_edge, EDGE_SHADES);
+    }
+    // Lit from above: the outer rim catches the light at the top, the window's at the bottom.
+    let upness = -point.1 / half_whole.1;
+    let rim = |distance: f32| (1.0 - distance / 3.0).max(0.0);
+    let slope = upness * (0.12 + 0.4 * rim(-beyond_edge) - 0.6 * rim(beyond_window));
+    LIGHT_SHADES + shade((0.42 + slope) * beyond_window.min(1.0), BEZEL_SHADES)
+}
+
+/// From a rectangle with round corners whose middle is the origin; negative inside it.
+fn distance_outside((x, y): (f32, f32), half: (f32, f32), radius: f32) -> f32 {
+    let (across, down) = (x.abs() - half.0 + radius, y.abs() - half.1 + radius);
+    across.max(0.0).hypot(down.max(0.0)) - radius
+}
+
+/// From 0 to 1 in even steps.
+fn fractions(count: usize) -> impl Iterator<Item = f32> {
+    (0..count).map(move |step| step as f32 / (count - 1) as f32)
+}
+
+/// The nearest of `count` [`fractions`].
+fn shade(fraction: f32, count: usize) -> usize {
+    (fraction.clamp(0.0, 1.0) * (count - 1) as f32).round() as usize
+}
+
+fn plastic(lightness: f32, opacity: f32) -> [u8; 4] {
+    let grey = (8.0 + 78.0 * lightness) as u8;
+    [grey, grey + 1, grey + 4, (255.0 * opacity) as u8]
+}
+
+fn colour_of(ramp: &Ramp, light: f32) -> [u8; 4] {
+    let upper = ramp.partition_point(|(stop, _)| *stop < light).clamp(1, ramp.len() - 1);
+    let ((low, from), (high, to)) = (ramp[upper - 1], ramp[upper]);
+    let part = (light - low) / (high - low);
+    let mix = |at: usize| (f32::from(from[at]) * (1.0 - part) + f32::from(to[at]) * part) as u8;
+    [mix(0), mix(1), mix(2), u8::MAX]
+}

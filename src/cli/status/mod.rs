@@ -1,0 +1,75 @@
+//! `poledisp status`.
+
+mod prometheus;
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Args;
+
+use super::displays::{self, Status};
+use super::table::write_table;
+use super::{NumbersOption, Outcome};
+
+#[derive(Args)]
+pub struct Options {
+    #[command(flatten)]
+    displays: NumbersOption,
+    /// Print metrics for node_exporter's textfile collector, also when the daemon is down
+    #[arg(long)]
+    prometheus: bool,
+}
+
+/// Headings, and their keys in `status`.
+const COLUMNS: [(&str, &str); 7] = [
+    ("STATE", "state"),
+    ("MODEL", "model"),
+    ("PORT", "port"),
+    ("BAUD", "baud"),
+    ("SHOWING", "showing"),
+    ("SENT", "bytes_sent"),
+    ("RECEIVED", "bytes_received"),
+];
+
+pub fn run(options: &Options, root: &Path) -> Outcome {
+    let chosen = &options.displays.numbers;
+    let mut out = io::stdout().lock();
+    if options.prometheus {
+        let numbers = displays::choose(root, chosen).unwrap_or_default();
+        let mut answers = Vec::new();
+        for (number, status) in displays::statuses(root, &numbers) {
+            if let Err(error) = &status {
+                writeln!(io::stderr(), "poledisp: {}", displays::explain(root, number, error))?;
+            }
+            answers.push((number, status.ok()));
+        }
+        out.write_all(prometheus::exposition(displays::ping(root).is_ok(), &answers).as_bytes())?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    let mut statuses = Vec::new();
+    for (number, status) in displays::statuses(root, &displays::choose(root, chosen)?) {
+        statuses.push((number, status.map_err(|error| displays::explain(root, number, &error))?));
+    }
+    write_for_people(&mut out, &statuses)?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn write_for_people(out: &mut impl Write, statuses: &[(u8, Status)]) -> io::Result<()> {
+    let row = |name: String, cells: [&str; COLUMNS.len()]| {
+        [name].into_iter().chain(cells.map(str::to_owned)).collect()
+    };
+    let mut rows = vec![row("DISPLAY".to_owned(), COLUMNS.map(|(heading, _)| heading))];
+    rows.extend(statuses.iter().map(|(number, status)| {
+        row(format!("poledisp{number}"), COLUMNS.map(|(_, key)| status.get(key)))
+    }));
+    write_table(out, &rows)?;
+    for (number, status) in statuses {
+        let error = status.get("last_error");
+        if !error.is_empty() {
+            let when = if status.is_online() { "earlier: " } else { "" };
+            writeln!(out, "poledisp{number}: {when}{error}")?;
+        }
+    }
+    Ok(())
+}
