@@ -11,11 +11,13 @@ use nix::unistd::Gid;
 use super::Paths;
 use super::config::DisplayConfig;
 use super::root::Root;
+use super::tty_store::TtyStore;
 use crate::display::Arrival;
 use crate::files::Doing;
 use crate::link::PortAddress;
 use crate::live::{Clock, DisplayFiles, Driver, LiveDisplay};
 use crate::nodes::Tree;
+use crate::nodes::tty::{Device, Ttys};
 
 /// How long to wait for ports to open before saying that we are ready.
 const FIRST_TRY_TIME: Duration = Duration::from_millis(500);
@@ -37,12 +39,16 @@ pub struct Fleet {
     clock: Arc<Clock>,
     members: BTreeMap<u8, Member>,
     lines: Vec<Line>,
+    ttys: Ttys,
+    store: TtyStore,
     root: Root,
 }
 
 impl Fleet {
     pub fn new(paths: Paths, root: Root, tree: Arc<Tree>) -> io::Result<Fleet> {
         Ok(Fleet {
+            ttys: Ttys::start(&paths.runtime_dir)?,
+            store: TtyStore::inherit(),
             paths,
             tree,
             clock: Clock::start()?,
@@ -93,6 +99,10 @@ impl Fleet {
                 });
             errors.extend(outcome.err());
         }
+        self.store.forget_untaken();
+        let configs = self.members.values().map(|member| &member.config);
+        let links = configs.flat_map(|it| it.links.iter().map(|link| (link.clone(), it.number)));
+        self.root.set_links(&links.collect());
         let deadline = Instant::now() + FIRST_TRY_TIME;
         self.lines.iter().for_each(|line| line.driver.await_first_try(deadline));
         errors
@@ -116,6 +126,8 @@ impl Fleet {
         if let Some(member) = self.members.remove(&number) {
             self.root.unlink(number);
             self.tree.remove(number);
+            self.ttys.remove(number);
+            self.store.forget(number);
             member.live.remove();
             log::info!("{}: removed", member.live);
         }
@@ -149,8 +161,35 @@ impl Fleet {
         {
             live.warn(error);
         }
+        // The other nodes are of use without it.
+        self.provide_tty(&live, group)
+            .unwrap_or_else(|error| live.warn(format_args!("tty: {error}")));
         self.members.insert(number, Member { config: config.clone(), live });
         Ok(())
+    }
+
+    /// A display keeps the tty that it has, or that the last daemon left it.
+    fn provide_tty(&mut self, live: &Arc<LiveDisplay>, group: Gid) -> io::Result<()> {
+        let path = || live.inspect(|state| state.tty.as_ref().map(|tty| tty.path.clone()));
+        if path().is_none() {
+            let inherited = self.store.take(live.number);
+            if inherited.is_none_or(|device| self.ttys.add(live, &device, true).is_err()) {
+                self.store.forget(live.number);
+                let device = self.new_device(live)?;
+                self.ttys.add(live, &device, false)?;
+                self.store.keep(live.number, &device);
+            }
+        }
+        path().map_or(Ok(()), |path| self.root.give_tty_to_group(&path, group))
+    }
+
+    fn new_device(&self, live: &LiveDisplay) -> io::Result<Device> {
+        match self.root.create_cuse(live.number) {
+            Some(Ok(channel)) => return Ok(Device::Cuse(channel)),
+            Some(Err(error)) => log::info!("{live}: tty is a pty: {error}"),
+            None => {}
+        }
+        Device::new_pty()
     }
 
     fn connect(&mut self, config: &DisplayConfig, arrival: Arrival) -> io::Result<()> {
@@ -172,6 +211,8 @@ impl Fleet {
 
 impl Drop for Fleet {
     fn drop(&mut self) {
+        // First, so that what a till writes from now on waits for the next daemon.
+        self.ttys.stop();
         self.release_ports_except(&[]);
         self.members.values().for_each(|member| member.live.stop());
     }

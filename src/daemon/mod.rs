@@ -2,9 +2,11 @@
 
 pub mod config;
 mod fleet;
+mod links;
 mod logging;
 mod pid_lock;
 mod root;
+mod tty_store;
 
 pub use root::{display_dir, mount_point};
 

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io::{self, ErrorKind};
+use std::os::fd::OwnedFd;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -9,10 +10,12 @@ use std::process::{Command, Stdio};
 use fuser::{MountOption, Session, SessionACL};
 use nix::errno::Errno;
 use nix::mount::{MntFlags, umount2};
+use nix::unistd::Gid;
 
+use super::links;
 use super::pid_lock::PidLock;
 use crate::files::Doing;
-use crate::nodes::Nodes;
+use crate::nodes::{Nodes, tty};
 
 const MOUNT_NAME: &str = ".poledisp";
 const LOCK_NAME: &str = ".poledisp.lock";
@@ -77,7 +80,21 @@ impl Root {
         }
     }
 
+    /// `None` unless this is `/dev`, the only place where the kernel puts a CUSE device.
+    pub fn create_cuse(&self, number: u8) -> Option<io::Result<OwnedFd>> {
+        (self.path == Path::new("/dev")).then(|| tty::create_cuse(number))
+    }
+
+    pub fn give_tty_to_group(&self, tty: &Path, group: Gid) -> io::Result<()> {
+        tty::give_to_group(tty, group)
+    }
+
+    pub fn set_links(&self, wanted: &links::Wanted) {
+        links::apply(&self.path, wanted).iter().for_each(|error| log::warn!("{error}"));
+    }
+
     fn clear(&self) {
+        self.set_links(&links::Wanted::new());
         (0..=u8::MAX).for_each(|number| self.unlink(number));
         // Busy means mounted. Asking any other way would need an answer from the mount itself.
         while fs::remove_dir(self.mount_point())

@@ -29,7 +29,6 @@ pub use port::{Delivery, LinkState, Receipt};
 pub use print_queue::PrintSource;
 pub use refusal::Refusal;
 pub use replies::Replies;
-pub use saved::Saved;
 pub use sender::{Arrival, Next, Transmission};
 pub use settings::{Setting, parse_brightness};
 pub use setup::{Now, Setup, reconfigured};

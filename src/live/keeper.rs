@@ -1,4 +1,4 @@
-//! Keeps a display's text and settings in the runtime directory, safe from a kill at any moment.
+//! Keeps a value, such as a display's text, in the runtime directory, safe from a kill at any moment.
 //!
 //! The file has two slots that are written in turn, so one is always whole. A slot is a CRC-32 of
 //! what follows it, a u32 length, a u64 sequence number and that many bytes of JSON, little-endian.
@@ -8,7 +8,8 @@ use std::io;
 use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::Path;
 
-use crate::display::Saved;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 /// Far more than the longest messages and every glyph need. The gap between slots takes no memory.
 const SLOT_SIZE: u64 = 1 << 20;
@@ -22,7 +23,7 @@ pub struct Keeper {
 
 impl Keeper {
     /// Also returns what the last daemon kept, if anything of it can be read.
-    pub fn open(path: &Path) -> io::Result<(Keeper, Option<Saved>)> {
+    pub fn open<T: DeserializeOwned>(path: &Path) -> io::Result<(Keeper, Option<T>)> {
         let mut options = OpenOptions::new();
         let file = options
             .read(true)
@@ -39,7 +40,7 @@ impl Keeper {
         Ok((Keeper { file, sequence: sequence.unwrap_or(0), buffer: Vec::new() }, saved))
     }
 
-    pub fn keep(&mut self, saved: &Saved) -> io::Result<()> {
+    pub fn keep(&mut self, saved: &impl Serialize) -> io::Result<()> {
         let sequence = self.sequence.wrapping_add(1);
         self.buffer.clear();
         self.buffer.resize(HEADER_SIZE, 0);
@@ -55,7 +56,7 @@ impl Keeper {
     }
 }
 
-fn read_slot(file: &File, start: u64) -> Option<(u64, Saved)> {
+fn read_slot<T: DeserializeOwned>(file: &File, start: u64) -> Option<(u64, T)> {
     let mut header = [0; HEADER_SIZE];
     file.read_exact_at(&mut header, start).ok()?;
     let checksum = u32::from_le_bytes(*header.first_chunk()?);
@@ -73,20 +74,16 @@ fn read_slot(file: &File, start: u64) -> Option<(u64, Saved)> {
 mod tests {
     use super::*;
 
-    fn saying(text: &str) -> Saved {
-        serde_json::from_str(&format!(r#"{{"rows":[{{"message":"{text}"}}]}}"#)).unwrap()
-    }
-
     #[test]
     fn the_newest_whole_slot_is_what_comes_back() {
         let file = tempfile::NamedTempFile::new().unwrap();
-        let (mut keeper, nothing) = Keeper::open(file.path()).unwrap();
+        let (mut keeper, nothing) = Keeper::open::<String>(file.path()).unwrap();
         assert_eq!(nothing, None);
         for text in ["first", "second", "third"] {
-            keeper.keep(&saying(text)).unwrap();
+            keeper.keep(&text).unwrap();
         }
-        assert_eq!(Keeper::open(file.path()).unwrap().1, Some(saying("third")));
-        file.as_file().write_all_at(b"X", SLOT_SIZE + 38).unwrap();
-        assert_eq!(Keeper::open(file.path()).unwrap().1, Some(saying("second")));
+        assert_eq!(Keeper::open(file.path()).unwrap().1, Some("third".to_owned()));
+        file.as_file().write_all_at(b"X", SLOT_SIZE + 18).unwrap();
+        assert_eq!(Keeper::open(file.path()).unwrap().1, Some("second".to_owned()));
     }
 }

@@ -12,6 +12,7 @@ mod wiring;
 
 pub use clock::Clock;
 pub use driver::{Driver, PortSetup};
+pub use keeper::Keeper;
 pub use messages::TextTarget;
 pub use shared::{DisplayFiles, LiveDisplay, State, Tty, Watcher};
 pub use waker::Waker;

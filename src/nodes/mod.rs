@@ -5,6 +5,7 @@ mod fuse;
 mod handle;
 mod table;
 mod tree;
+pub mod tty;
 mod writing;
 
 pub use fuse::Nodes;

@@ -1,0 +1,178 @@
+//! The CUSE messages of `linux/fuse.h`, in the machine's own byte order.
+
+use nix::errno::Errno;
+
+use crate::nodes::tty::CHUNK_SIZE;
+
+/// The kernel refuses to read a request into less.
+pub const BUFFER_SIZE: usize = 8192;
+/// More than can be waiting: after a full answer the kernel would ask again, and that could block.
+const LONGEST_READ: u32 = 1 << 16;
+const MAJOR_VERSION: u32 = 7;
+const MINOR_VERSION: u32 = 23;
+const REQUEST_HEADER_SIZE: usize = 40;
+const ANSWER_HEADER_SIZE: usize = 16;
+
+const OPEN: u32 = 14;
+const READ: u32 = 15;
+const WRITE: u32 = 16;
+const RELEASE: u32 = 18;
+const INTERRUPT: u32 = 36;
+const IOCTL: u32 = 39;
+const POLL: u32 = 40;
+const INIT: u32 = 4096;
+
+const INIT_UNRESTRICTED_IOCTL: u32 = 1 << 0;
+const IOCTL_RETRY: u32 = 1 << 2;
+const IOCTL_32BIT: u32 = 1 << 3;
+const POLL_WANTS_WAKING: u32 = 1 << 0;
+const NOTIFY_POLL: i32 = 1;
+
+/// The body of an answer, or the caller's error.
+pub type Answer = Result<Vec<u8>, Errno>;
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Request<'a> {
+    pub id: u64,
+    pub user: u32,
+    pub operation: Operation<'a>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Operation<'a> {
+    Init,
+    Open,
+    Release {
+        handle: u64,
+    },
+    Read {
+        size: usize,
+        may_wait: bool,
+    },
+    Write(&'a [u8]),
+    Ioctl(Ioctl<'a>),
+    /// `waker` is what to name in [`wake_poller`].
+    Poll {
+        handle: u64,
+        waker: Option<u64>,
+    },
+    Interrupt {
+        target: u64,
+    },
+    Unknown,
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Ioctl<'a> {
+    pub command: u32,
+    /// A value, or an address in the caller.
+    pub argument: u64,
+    /// What is at that address. Empty until [`ioctl_retry`] has asked for it.
+    pub input: &'a [u8],
+    /// How much can be written there. Zero until [`ioctl_retry`] has asked for room.
+    pub room: usize,
+    pub is_32_bit: bool,
+}
+
+pub fn u32_at(bytes: &[u8], offset: usize) -> Option<u32> {
+    Some(u32::from_ne_bytes(*bytes.get(offset..)?.first_chunk()?))
+}
+
+fn u64_at(bytes: &[u8], offset: usize) -> Option<u64> {
+    Some(u64::from_ne_bytes(*bytes.get(offset..)?.first_chunk()?))
+}
+
+pub fn words(values: &[u32]) -> Vec<u8> {
+    values.iter().flat_map(|value| value.to_ne_bytes()).collect()
+}
+
+impl Request<'_> {
+    /// Reads the request at the start of `buffer`, if there is one.
+    pub fn parse(buffer: &[u8]) -> Option<Request<'_>> {
+        let body = buffer.get(REQUEST_HEADER_SIZE..u32_at(buffer, 0)? as usize)?;
+        let operation = parse_operation(u32_at(buffer, 4)?, body).unwrap_or(Operation::Unknown);
+        Some(Request { id: u64_at(buffer, 8)?, user: u32_at(buffer, 24)?, operation })
+    }
+}
+
+/// Leaves no request for [`Request::parse`] to find.
+pub fn erase(buffer: &mut [u8]) {
+    buffer[..size_of::<u32>()].fill(0);
+}
+
+fn parse_operation(code: u32, body: &[u8]) -> Option<Operation<'_>> {
+    Some(match code {
+        INIT if u32_at(body, 0)? == MAJOR_VERSION && u32_at(body, 4)? >= MINOR_VERSION => {
+            Operation::Init
+        }
+        OPEN => Operation::Open,
+        RELEASE => Operation::Release { handle: u64_at(body, 0)? },
+        READ => Operation::Read {
+            size: u32_at(body, 16)? as usize,
+            may_wait: u32_at(body, 32)? & libc::O_NONBLOCK as u32 == 0,
+        },
+        WRITE => Operation::Write(body.get(40..)?),
+        IOCTL => Operation::Ioctl(Ioctl {
+            is_32_bit: u32_at(body, 8)? & IOCTL_32BIT != 0,
+            command: u32_at(body, 12)?,
+            argument: u64_at(body, 16)?,
+            room: u32_at(body, 28)? as usize,
+            input: body.get(32..)?,
+        }),
+        POLL => Operation::Poll {
+            handle: u64_at(body, 0)?,
+            waker: (u32_at(body, 16)? & POLL_WANTS_WAKING != 0).then_some(u64_at(body, 8)?),
+        },
+        INTERRUPT => Operation::Interrupt { target: u64_at(body, 0)? },
+        _ => return None,
+    })
+}
+
+fn message(id: u64, status: i32, body: &[u8]) -> Vec<u8> {
+    let length = (ANSWER_HEADER_SIZE + body.len()) as u32;
+    [&length.to_ne_bytes()[..], &status.to_ne_bytes(), &id.to_ne_bytes(), body].concat()
+}
+
+pub fn answer(id: u64, answer: Answer) -> Vec<u8> {
+    match answer {
+        Ok(body) => message(id, 0, &body),
+        Err(errno) => message(id, -(errno as i32), &[]),
+    }
+}
+
+pub fn wake_poller(waker: u64) -> Vec<u8> {
+    message(0, NOTIFY_POLL, &waker.to_ne_bytes())
+}
+
+/// A `major` of 0 lets the kernel choose.
+pub fn initialised(name: &str, major: u32, minor: u32) -> Vec<u8> {
+    let protocol = [MAJOR_VERSION, MINOR_VERSION, 0, INIT_UNRESTRICTED_IOCTL];
+    let device = [LONGEST_READ, CHUNK_SIZE as u32, major, minor];
+    let spare = [0; 10];
+    [words(&protocol), words(&device), words(&spare), format!("DEVNAME={name}\0").into()].concat()
+}
+
+pub fn opened(handle: u64) -> Vec<u8> {
+    [handle.to_ne_bytes(), [0; 8]].concat()
+}
+
+pub fn written(length: usize) -> Vec<u8> {
+    words(&[length as u32, 0])
+}
+
+pub fn polled(events: libc::c_short) -> Vec<u8> {
+    words(&[events as u32, 0])
+}
+
+pub fn ioctl_done(output: &[u8]) -> Vec<u8> {
+    [&words(&[0; 4]), output].concat()
+}
+
+/// Asks for the same ioctl again, with `input` bytes from `address` or room for `output` there.
+pub fn ioctl_retry(address: u64, input: usize, output: usize) -> Vec<u8> {
+    let mut body = words(&[0, IOCTL_RETRY, (input > 0).into(), (output > 0).into()]);
+    for length in [input, output].into_iter().filter(|length| *length > 0) {
+        body.extend([address, length as u64].map(u64::to_ne_bytes).as_flattened());
+    }
+    body
+}
