@@ -5,6 +5,7 @@
 
 mod cli;
 mod daemon;
+mod discovery;
 mod display;
 mod files;
 mod link;

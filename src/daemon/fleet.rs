@@ -62,6 +62,10 @@ impl Fleet {
         self.members.len()
     }
 
+    pub fn has(&self, number: u8) -> bool {
+        self.members.contains_key(&number)
+    }
+
     /// Displays whose configuration is as before are not disturbed. One that cannot be started
     /// does not stop the others; the errors are returned.
     pub fn apply(
@@ -103,8 +107,10 @@ impl Fleet {
         let configs = self.members.values().map(|member| &member.config);
         let links = configs.flat_map(|it| it.links.iter().map(|link| (link.clone(), it.number)));
         self.root.set_links(&links.collect());
-        let deadline = Instant::now() + FIRST_TRY_TIME;
-        self.lines.iter().for_each(|line| line.driver.await_first_try(deadline));
+        if arrival == Arrival::AtStart {
+            let deadline = Instant::now() + FIRST_TRY_TIME;
+            self.lines.iter().for_each(|line| line.driver.await_first_try(deadline));
+        }
         errors
     }
 

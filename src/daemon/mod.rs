@@ -1,6 +1,7 @@
 //! The daemon: configuration, wiring and signals.
 
 pub mod config;
+mod detection;
 mod fleet;
 mod links;
 mod logging;
@@ -8,6 +9,7 @@ mod pid_lock;
 mod root;
 mod tty_store;
 
+pub use detection::judge_all;
 pub use root::{display_dir, mount_point};
 
 use std::error::Error;
@@ -27,7 +29,8 @@ use crate::display::Arrival;
 use crate::files::Doing;
 use crate::live::Waker;
 use crate::nodes::{Nodes, Tree};
-use config::Config;
+use config::{Config, DisplayConfig};
+use detection::Detection;
 use fleet::Fleet;
 use pid_lock::PidLock;
 use root::Root;
@@ -55,6 +58,10 @@ pub fn serve(paths: Paths, log_level: log::LevelFilter) -> Result<(), Box<dyn Er
 
 struct Daemon {
     paths: Paths,
+    config: Config,
+    detection: Detection,
+    /// What the fleet was last given.
+    wanted: Vec<DisplayConfig>,
     fleet: Fleet,
     waker: Arc<Waker>,
     is_unmounted: Arc<AtomicBool>,
@@ -80,24 +87,39 @@ impl Daemon {
         })?;
 
         let mut fleet = Fleet::new(paths.clone(), root, tree)?;
-        if let Some(error) =
-            fleet.apply(&config.displays, group_of(&config), Arrival::AtStart).into_iter().next()
-        {
-            return Err(error.into());
+        let mut detection = Detection::start(&paths.state_dir);
+        let wanted = detection.afresh(&config);
+        for error in fleet.apply(&wanted, group_of(&config), Arrival::AtStart) {
+            // What happens to be plugged in must not keep the service from starting.
+            if !config.displays.iter().all(|display| fleet.has(display.number)) {
+                return Err(error.into());
+            }
+            log::error!("{error}");
         }
-        Ok(Daemon { paths, fleet, waker, is_unmounted, _runtime_lock: runtime_lock })
+        detection.save();
+        Ok(Daemon {
+            paths,
+            config,
+            detection,
+            wanted,
+            fleet,
+            waker,
+            is_unmounted,
+            _runtime_lock: runtime_lock,
+        })
     }
 
     fn run(mut self, signals: &SignalFd) -> Result<(), Box<dyn Error>> {
         self.announce("ready");
         loop {
-            self.waker.wait([(signals.as_fd(), PollFlags::POLLIN)], None)?;
+            let has_bus_changed = self.wait(signals)?;
             if self.is_unmounted.load(Ordering::Relaxed) {
                 return Err(
                     format!("the nodes in {} were unmounted", self.paths.root.display()).into()
                 );
             }
             match signals.read_signal()?.map(|info| info.ssi_signo as i32) {
+                None if has_bus_changed => self.follow_bus(),
                 None => {}
                 Some(libc::SIGHUP) => self.reload(),
                 Some(_) => break,
@@ -107,15 +129,40 @@ impl Daemon {
         Ok(())
     }
 
+    /// Returns whether udev has news.
+    fn wait(&self, signals: &SignalFd) -> io::Result<bool> {
+        let signals = (signals.as_fd(), PollFlags::POLLIN);
+        let Some(bus) = self.detection.descriptor() else {
+            return self.waker.wait([signals], None).map(|_| false);
+        };
+        let [_, news] = self.waker.wait([signals, (bus, PollFlags::POLLIN)], None)?;
+        Ok(!news.is_empty())
+    }
+
+    fn follow_bus(&mut self) {
+        let wanted = self.detection.after_event(&self.config);
+        if wanted != self.wanted {
+            self.apply(wanted, Arrival::PluggedIn);
+            let _ = sd_notify::notify(&[NotifyState::Status(&self.status())]);
+        }
+    }
+
+    fn apply(&mut self, wanted: Vec<DisplayConfig>, arrival: Arrival) {
+        for error in self.fleet.apply(&wanted, group_of(&self.config), arrival) {
+            log::error!("{error}");
+        }
+        self.wanted = wanted;
+        self.detection.save();
+    }
+
     fn reload(&mut self) {
         let _ = NotifyState::monotonic_usec_now()
             .and_then(|time| sd_notify::notify(&[NotifyState::Reloading, time]));
         match Config::load(self.paths.config.as_deref()) {
             Ok(config) => {
-                for error in self.fleet.apply(&config.displays, group_of(&config), Arrival::AtStart)
-                {
-                    log::error!("{error}");
-                }
+                let wanted = self.detection.afresh(&config);
+                self.config = config;
+                self.apply(wanted, Arrival::AtStart);
                 self.announce("reloaded");
             }
             Err(error) => {
@@ -125,13 +172,17 @@ impl Daemon {
         }
     }
 
-    fn announce(&self, event: &str) {
+    fn status(&self) -> String {
         let count = self.fleet.count();
-        let status = format!(
+        format!(
             "{count} display{} in {}",
             if count == 1 { "" } else { "s" },
             self.paths.root.display()
-        );
+        )
+    }
+
+    fn announce(&self, event: &str) {
+        let status = self.status();
         log::info!("{event}: {status}");
         let _ = sd_notify::notify(&[NotifyState::Ready, NotifyState::Status(&status)]);
     }

@@ -3,19 +3,19 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use crate::discovery::{Device, UsbAddress};
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum PortAddress {
     Serial(PathBuf),
     Usb(UsbAddress),
-    Tcp { host: String, port: u16 },
+    /// Stands in for `Usb` while the device is known to be away. It is never opened or retried.
+    Unplugged(UsbAddress),
+    Tcp {
+        host: String,
+        port: u16,
+    },
     Sim,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct UsbAddress {
-    pub vendor: u16,
-    pub product: u16,
-    pub serial: Option<String>,
 }
 
 impl PortAddress {
@@ -32,13 +32,7 @@ impl PortAddress {
         let (kind, rest) = text.split_once(':').unwrap_or((text, ""));
         match kind.to_ascii_lowercase().as_str() {
             "sim" if rest.is_empty() => Some(PortAddress::Sim),
-            "usb" => {
-                let mut parts = rest.splitn(3, ':');
-                let mut id = || u16::from_str_radix(parts.next()?, 16).ok();
-                let (vendor, product) = (id()?, id()?);
-                let serial = parts.next().filter(|serial| !serial.is_empty()).map(str::to_owned);
-                Some(PortAddress::Usb(UsbAddress { vendor, product, serial }))
-            }
+            "usb" => UsbAddress::parse(text).map(PortAddress::Usb),
             "tcp" => {
                 let (host, port) = rest.rsplit_once(':')?;
                 let host = host.trim_start_matches('[').trim_end_matches(']');
@@ -49,16 +43,24 @@ impl PortAddress {
             _ => None,
         }
     }
+
+    /// Whether opening this would open `device`, through whatever links.
+    pub fn leads_to(&self, device: &Device) -> bool {
+        match self {
+            PortAddress::Serial(path) => device
+                .tty_path()
+                .is_some_and(|tty| path.canonicalize().is_ok_and(|target| target == *tty)),
+            PortAddress::Usb(address) => address.matches(&device.address),
+            PortAddress::Unplugged(_) | PortAddress::Tcp { .. } | PortAddress::Sim => false,
+        }
+    }
 }
 
 impl fmt::Display for PortAddress {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             PortAddress::Serial(path) => path.display().fmt(out),
-            PortAddress::Usb(UsbAddress { vendor, product, serial }) => {
-                write!(out, "usb:{vendor:04x}:{product:04x}")?;
-                serial.iter().try_for_each(|serial| write!(out, ":{serial}"))
-            }
+            PortAddress::Usb(address) | PortAddress::Unplugged(address) => address.fmt(out),
             PortAddress::Tcp { host, port } if host.contains(':') => {
                 write!(out, "tcp:[{host}]:{port}")
             }
@@ -79,6 +81,8 @@ mod tests {
             "sim",
             "usb:0fa8:a030",
             "usb:03f0:3524:A:1",
+            "usb:0fa8:a030@0000:00:14.0/2.3",
+            "usb:0403:6010:FT12@xhci-hcd.0.auto/1#2",
             "tcp:localhost:4001",
             "tcp:[::1]:23",
         ] {
@@ -94,6 +98,8 @@ mod tests {
             "COM1",
             "usb:12",
             "usb:xyz:1",
+            "usb:0fa8:a030@nowhere",
+            "usb:0403:6010#0",
             "tcp:host",
             "tcp::1",
             "tcp:h:0",

@@ -4,12 +4,14 @@ mod address;
 mod serial;
 mod sim;
 mod tcp;
+mod usb;
 
-pub use address::{PortAddress, UsbAddress};
+pub use address::PortAddress;
 
 use std::io;
 use std::os::fd::BorrowedFd;
 
+use crate::discovery;
 use crate::protocol::{Line, Model};
 
 /// An open connection to a device. Any error but [`io::ErrorKind::WouldBlock`] means that it is gone.
@@ -42,7 +44,8 @@ impl PortAddress {
             PortAddress::Serial(path) => Box::new(serial::Serial::open(path, model.line)?),
             PortAddress::Tcp { host, port } => Box::new(tcp::Tcp::connect(host, *port)?),
             PortAddress::Sim => Box::new(sim::Sim::new(model)?),
-            PortAddress::Usb(_) => return Err(io::Error::other("USB ports are not supported yet")),
+            PortAddress::Usb(address) => usb::open(address, model.line)?,
+            PortAddress::Unplugged(_) => return Err(discovery::not_plugged_in()),
         })
     }
 }

@@ -148,9 +148,10 @@ fn run(post: &Post, mut arrival: Arrival, has_tried: Sender<()>) {
         if !matches!(address, PortAddress::Tcp { .. }) {
             arrival = Arrival::PluggedIn;
         }
-        let retry_at = Instant::now() + RETRY_INTERVAL;
-        while Instant::now() < retry_at && post.stop_by().is_none() {
-            let _ = post.waker.wait([], Some(retry_at));
+        let is_retried = !matches!(address, PortAddress::Unplugged(_));
+        let retry_at = is_retried.then(|| Instant::now() + RETRY_INTERVAL);
+        while retry_at.is_none_or(|due| Instant::now() < due) && post.stop_by().is_none() {
+            let _ = post.waker.wait([], retry_at);
         }
     }
     go_offline(post, "");

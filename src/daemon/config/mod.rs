@@ -8,6 +8,7 @@ mod section;
 
 pub use section::ConfigError;
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
@@ -61,6 +62,10 @@ impl Config {
             config.add_file(&file, &bytes)?;
         }
         Ok(config)
+    }
+
+    pub fn numbers(&self) -> BTreeSet<u8> {
+        self.displays.iter().map(|display| display.number).collect()
     }
 
     /// Adds a file's displays, and lets its other keys override earlier files'.

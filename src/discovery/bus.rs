@@ -1,0 +1,160 @@
+//! Asks udev what is plugged in. No device is opened.
+
+use std::ffi::OsStr;
+use std::io::{self, ErrorKind};
+use std::os::fd::{AsFd, BorrowedFd};
+use std::path::Path;
+use std::time::Duration;
+
+use nix::time::{ClockId, clock_gettime};
+
+use super::address::plain_serial;
+use super::device::Tty;
+use super::{Device, UsbAddress};
+
+/// Time enough for udev to load a driver for a new device.
+const FRESH_FOR: Duration = Duration::from_secs(2);
+const HUB_CLASS: &str = "09";
+/// Class and subclass, as `ID_USB_INTERFACES` lists them.
+const CDC_ACM: &str = ":0202";
+
+/// Whether udev is running, so that [`Monitor`] hears of every change.
+pub fn has_udev() -> bool {
+    Path::new("/run/udev/control").exists()
+}
+
+/// Becomes readable when a USB device or a tty has come, gone or changed.
+pub struct Monitor(udev::MonitorSocket);
+
+impl Monitor {
+    pub fn open() -> io::Result<Monitor> {
+        let builder = udev::MonitorBuilder::new()?
+            .match_subsystem_devtype("usb", "usb_device")?
+            .match_subsystem("tty")?;
+        builder.listen().map(Monitor)
+    }
+
+    /// What the events say is not used: a new scan is right even if some of them were lost.
+    pub fn discard_events(&self) {
+        self.0.iter().for_each(drop);
+    }
+}
+
+impl AsFd for Monitor {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0.as_fd()
+    }
+}
+
+/// Every device but hubs, in the order of their sockets. Empty where there is no USB bus.
+pub fn scan() -> io::Result<Vec<Device>> {
+    let has_udev = has_udev();
+    // Until udev is done, a device lacks its permissions, its links and the admin's properties.
+    let is_ready = |device: &udev::Device| !has_udev || device.is_initialized();
+    // Leaves out the consoles and ttyS*, of which there are many.
+    let mut ttys = enumerate("tty", "tty[A-Z][A-Z]*")?;
+    ttys.sort_by(|a, b| a.syspath().cmp(b.syspath()));
+
+    let mut devices = Vec::new();
+    for usb in enumerate("usb", "*-*")?.iter().filter(|usb| is_ready(usb)) {
+        let Some(device) = read(usb) else { continue };
+        let is_own = |tty: &&udev::Device| tty.syspath().starts_with(usb.syspath());
+        let count_before = devices.len();
+        for (tty, channel) in ttys.iter().filter(is_own).zip(1..=u8::MAX) {
+            let path = tty.devnode().filter(|_| is_ready(tty));
+            devices.push(Device {
+                address: UsbAddress { channel, ..device.address.clone() },
+                tty: path.map_or(Tty::Coming, |path| Tty::Ready(path.to_owned())),
+                rule_model: rule_model(tty).or_else(|| rule_model(usb)),
+                ..device.clone()
+            });
+        }
+        if devices.len() == count_before {
+            devices.push(device);
+        }
+    }
+    devices.sort_by(|a, b| a.address.socket.cmp(&b.address.socket));
+    Ok(devices)
+}
+
+/// The one device that `address` names. A guess between two could open a scale.
+pub fn find(address: &UsbAddress) -> io::Result<Device> {
+    let mut devices = scan()?;
+    devices.retain(|device| address.matches(&device.address));
+    if devices.len() > 1 {
+        let names: Vec<String> =
+            devices.iter().map(|device| device.lasting_name(&devices).to_string()).collect();
+        return Err(io::Error::other(format!(
+            "several devices match; name one of {}",
+            names.join(", ")
+        )));
+    }
+    devices.pop().ok_or_else(not_plugged_in)
+}
+
+pub fn not_plugged_in() -> io::Error {
+    io::Error::new(ErrorKind::NotFound, "not plugged in")
+}
+
+fn enumerate(subsystem: &str, names: &str) -> io::Result<Vec<udev::Device>> {
+    let mut enumerator = udev::Enumerator::new()?;
+    enumerator.match_subsystem(subsystem)?;
+    enumerator.match_sysname(names)?;
+    match enumerator.scan_devices() {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(Vec::new()),
+        devices => Ok(devices?.collect()),
+    }
+}
+
+/// `None` for an interface, a hub, and a device that has just gone.
+fn read(usb: &udev::Device) -> Option<Device> {
+    let attribute = |name: &str| text(usb.attribute_value(name));
+    let property = |name: &str| text(usb.property_value(name));
+    let id = |name| u16::from_str_radix(&attribute(name)?, 16).ok();
+    // Reading a string from sysfs waits while a driver is stuck on the device; udev's copy does not.
+    let string = |copy, name| match property("ID_VENDOR_ID") {
+        Some(_) => property(copy),
+        None => attribute(name),
+    };
+    attribute("bDeviceClass").filter(|class| class != HUB_CLASS)?;
+    let address = UsbAddress {
+        vendor: id("idVendor")?,
+        product: id("idProduct")?,
+        serial: string("ID_SERIAL_SHORT", "serial").as_deref().and_then(plain_serial),
+        socket: Some(format!("{}/{}", controller(usb.syspath())?, attribute("devpath")?)),
+        channel: 1,
+    };
+    let name = string("ID_MODEL", "product").unwrap_or_default();
+    let is_modem_class = property("ID_USB_INTERFACES").is_some_and(|list| list.contains(CDC_ACM));
+    Some(Device {
+        address,
+        product_name: name.replace(|c: char| c == '_' || c.is_control(), " "),
+        node: usb.devnode()?.to_owned(),
+        tty: if is_modem_class { Tty::Coming } else { Tty::None },
+        rule_model: rule_model(usb),
+        is_fresh: age(usb).is_some_and(|age| age < FRESH_FOR),
+    })
+}
+
+/// The name of the folder that holds the root hub, `usbN`.
+fn controller(syspath: &Path) -> Option<&str> {
+    let is_root_hub = |path: &&Path| {
+        let name = path.file_name().and_then(OsStr::to_str);
+        name.and_then(|name| name.strip_prefix("usb")).is_some_and(|bus| bus.parse::<u8>().is_ok())
+    };
+    syspath.ancestors().find(is_root_hub)?.parent()?.file_name()?.to_str()
+}
+
+fn age(device: &udev::Device) -> Option<Duration> {
+    let seen_at = text(device.property_value("USEC_INITIALIZED"))?.parse().ok()?;
+    Duration::from(clock_gettime(ClockId::CLOCK_MONOTONIC).ok()?)
+        .checked_sub(Duration::from_micros(seen_at))
+}
+
+fn rule_model(device: &udev::Device) -> Option<String> {
+    text(device.property_value("POLEDISP_MODEL"))
+}
+
+fn text(value: Option<&OsStr>) -> Option<String> {
+    value.map(|value| value.to_string_lossy().trim().to_owned()).filter(|text| !text.is_empty())
+}

@@ -1,0 +1,24 @@
+//! Tells `ftdi_sio` of a display's ID, as the udev rules do where they are installed.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::{fs, io};
+
+use super::UsbAddress;
+use crate::files::Doing;
+
+const NEW_ID: &str = "/sys/bus/usb-serial/drivers/ftdi_sio/new_id";
+
+/// Needs root, and waits while the driver talks to the device.
+pub fn register_with_ftdi_sio(address: &UsbAddress) -> io::Result<()> {
+    let path = Path::new(NEW_ID);
+    if !path.exists() {
+        // If this fails, so does the next step.
+        let _ = Command::new("/sbin/modprobe").arg("ftdi_sio").stdin(Stdio::null()).output();
+    }
+    let id = format!("{:04x} {:04x}", address.vendor, address.product);
+    if fs::read_to_string(path).doing("read", path)?.lines().any(|line| line == id) {
+        return Ok(());
+    }
+    fs::write(path, id).doing("write", path)
+}

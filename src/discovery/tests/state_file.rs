@@ -1,0 +1,103 @@
+use std::fs;
+
+use tempfile::TempDir;
+
+use super::address;
+use crate::discovery::{Numbered, Numbers, Sighting, StateFile};
+
+/// Every later release has to read this.
+const VERSION_1: &str = r#"# Written by poledisp. After editing it, reload the service.
+version = 1
+
+[[display]]
+number = 3
+model = "hp-ld220"
+port = "usb:03f0:3524:CN01@0000:00:14.0/2.3"
+
+[[display]]
+number = 0
+model = "logic-controls-pd3000"
+port = "usb:0fa8:a030@0000:00:14.0/1"
+"#;
+
+fn two_displays() -> Numbers {
+    let entry = |number, model: &str, text| Numbered {
+        number,
+        last_seen: Sighting { address: address(text), model: model.to_owned() },
+    };
+    Numbers(vec![
+        entry(3, "hp-ld220", "03f0:3524:CN01@0000:00:14.0/2.3"),
+        entry(0, "logic-controls-pd3000", "0fa8:a030@0000:00:14.0/1"),
+    ])
+}
+
+fn holding(contents: impl AsRef<[u8]>) -> TempDir {
+    let directory = TempDir::new().unwrap();
+    fs::write(directory.path().join("numbers.toml"), contents).unwrap();
+    directory
+}
+
+fn load(directory: &TempDir) -> (StateFile, Option<Numbers>, String) {
+    let (mut file, mut warnings) = (StateFile::new(directory.path()), String::new());
+    let numbers = file.load(&mut |warning| warnings += &warning);
+    (file, numbers, warnings)
+}
+
+fn read(directory: &TempDir, name: &str) -> Vec<u8> {
+    fs::read(directory.path().join(name)).unwrap()
+}
+
+#[test]
+fn version_1_is_read_and_written_to_the_letter() {
+    for text in [VERSION_1.to_owned(), format!("\u{FEFF}{}", VERSION_1.replace('\n', "\r\n"))] {
+        let directory = holding(text);
+        let (file, numbers, warnings) = load(&directory);
+        assert_eq!((numbers, warnings.as_str()), (Some(two_displays()), ""));
+        file.save(&two_displays()).unwrap();
+        assert_eq!(read(&directory, "numbers.toml"), VERSION_1.as_bytes());
+    }
+}
+
+#[test]
+fn no_file_and_no_displays_are_not_damage() {
+    let directory = TempDir::new().unwrap();
+    for _ in 0..2 {
+        let (file, numbers, warnings) = load(&directory);
+        assert_eq!((numbers, warnings.as_str()), (Some(Numbers::default()), ""));
+        file.save(&Numbers::default()).unwrap();
+    }
+}
+
+#[test]
+fn each_damaged_file_is_set_aside_whole() {
+    let directory = TempDir::new().unwrap();
+    let damages = [
+        Vec::new(),
+        vec![0; 300],
+        vec![0xFF; 300],
+        VERSION_1[..150].into(),
+        VERSION_1.replace("number = 3", "number = 0").into(),
+        VERSION_1.replace("number = 3", "number = 300").into(),
+        VERSION_1.replace("@0000:00:14.0/1", "").into(),
+    ];
+    for (count, damage) in (1..).zip(damages) {
+        fs::write(directory.path().join("numbers.toml"), &damage).unwrap();
+        let (_, numbers, warnings) = load(&directory);
+        assert_eq!(numbers, None);
+        assert!(warnings.contains("numbers.toml is damaged"), "{warnings}");
+        assert_eq!(read(&directory, &format!("numbers.damaged-{count}")), damage);
+    }
+}
+
+#[test]
+fn a_later_version_is_left_alone_and_numbers_are_still_kept() {
+    let later = "version = 2\n[screens]\nleft = 0\n";
+    let directory = holding(later);
+    let (file, numbers, warnings) = load(&directory);
+    assert_eq!(numbers, Some(Numbers::default()));
+    assert!(warnings.contains("version 2, from a later poledisp"), "{warnings}");
+    file.save(&two_displays()).unwrap();
+    assert_eq!(read(&directory, "numbers.toml"), later.as_bytes());
+    assert_eq!(load(&directory).1, Some(two_displays()));
+    assert_eq!(StateFile::new(directory.path()).peek(), two_displays());
+}

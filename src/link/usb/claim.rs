@@ -1,0 +1,174 @@
+//! One claimed interface of a USB device. The device is never reset or given another configuration.
+
+use std::fs::{File, OpenOptions};
+use std::io::{self, ErrorKind};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::sync::Once;
+use std::time::Duration;
+
+use rusb::{ConfigDescriptor, Context, DeviceHandle, Direction, TransferType, UsbContext};
+
+use crate::discovery::Device;
+use crate::files::describe;
+use crate::protocol::models::usb::{Endpoint, PacketFraming};
+
+/// To libusb, no timeout. A transfer that timed out may or may not have arrived, so a slow one is
+/// left to run while the port reports the stall.
+const UNTIL_DONE: Duration = Duration::ZERO;
+/// Mass storage and hubs, which no slip of the keyboard may take from the kernel.
+const NEVER_DISPLAYS: [u8; 2] = [0x08, 0x09];
+
+#[derive(Clone, Copy)]
+pub struct Pipe {
+    address: u8,
+    is_interrupt: bool,
+    pub packet_size: usize,
+}
+
+pub struct Claim {
+    handle: DeviceHandle<Context>,
+    /// Declared after the handle, which borrows its descriptor and so has to be dropped first.
+    node: File,
+    interface: u8,
+    has_detached: bool,
+    pub framing: PacketFraming,
+    pub output: Pipe,
+    pub input: Option<Pipe>,
+}
+
+impl Claim {
+    pub fn take(device: &Device, known: Option<Endpoint>) -> io::Result<Claim> {
+        let node =
+            OpenOptions::new().read(true).write(true).open(&device.node).map_err(|error| {
+                let hint = match error.kind() {
+                    ErrorKind::PermissionDenied => {
+                        "; a udev rule that sets POLEDISP_MODEL grants it"
+                    }
+                    _ => "",
+                };
+                let problem = format!("{}: {}{hint}", device.node.display(), describe(&error));
+                io::Error::new(error.kind(), problem)
+            })?;
+        let handle = wrap(&node).map_err(from_usb)?;
+        let configuration = handle.device().active_config_descriptor().map_err(from_usb)?;
+        let (interface, output, input) = choose(&configuration, known)
+            .ok_or_else(|| io::Error::other("it has no bulk or interrupt endpoint to write to"))?;
+
+        let has_detached = known.is_none_or(|known| known.detach)
+            && handle.kernel_driver_active(interface).map_err(from_usb)?;
+        if has_detached {
+            handle.detach_kernel_driver(interface).map_err(from_usb)?;
+        }
+        let framing = known.map_or(PacketFraming::Plain, |known| known.framing);
+        let claim = Claim { handle, node, interface, has_detached, framing, output, input };
+        claim.handle.claim_interface(interface).map_err(from_usb)?;
+        Ok(claim)
+    }
+
+    /// The most that one plain transfer should carry.
+    pub fn longest_transfer(&self) -> usize {
+        if self.output.is_interrupt { self.output.packet_size } else { usize::MAX }
+    }
+
+    pub fn send(&self, packet: &[u8]) -> rusb::Result<usize> {
+        self.transfer(self.output, |Pipe { address, is_interrupt, .. }| match is_interrupt {
+            true => self.handle.write_interrupt(address, packet, UNTIL_DONE),
+            false => self.handle.write_bulk(address, packet, UNTIL_DONE),
+        })
+    }
+
+    pub fn receive(&self, input: Pipe, buffer: &mut [u8]) -> rusb::Result<usize> {
+        self.transfer(input, |Pipe { address, is_interrupt, .. }| match is_interrupt {
+            true => self.handle.read_interrupt(address, buffer, UNTIL_DONE),
+            false => self.handle.read_bulk(address, buffer, UNTIL_DONE),
+        })
+    }
+
+    /// An endpoint that has halted gets a second chance.
+    fn transfer(
+        &self,
+        pipe: Pipe,
+        mut attempt: impl FnMut(Pipe) -> rusb::Result<usize>,
+    ) -> rusb::Result<usize> {
+        match attempt(pipe) {
+            Err(rusb::Error::Pipe) => {
+                self.handle.clear_halt(pipe.address).and_then(|()| attempt(pipe))
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Ends the transfers that other threads are waiting in: the kernel cancels those of an
+    /// interface that is released.
+    pub fn cancel_transfers(&self) {
+        let _ = self.handle.claim_interface(self.interface);
+        let _ = self.handle.release_interface(self.interface);
+    }
+}
+
+/// Hangs up when the device is unplugged.
+impl AsFd for Claim {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.node.as_fd()
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        let _ = self.handle.release_interface(self.interface);
+        if self.has_detached {
+            let _ = self.handle.attach_kernel_driver(self.interface);
+        }
+    }
+}
+
+#[allow(unsafe_code)]
+fn wrap(node: &File) -> rusb::Result<DeviceHandle<Context>> {
+    // udev has found the device already. A libusb too old for this option only does needless work.
+    static NO_DISCOVERY: Once = Once::new();
+    NO_DISCOVERY.call_once(|| drop(rusb::disable_device_discovery()));
+    // SAFETY: the descriptor is open, and the caller keeps it so for as long as the handle lives.
+    unsafe { Context::new()?.open_device_with_fd(node.as_raw_fd()) }
+}
+
+/// The interface, its endpoint for writing, and the one for replies.
+fn choose(
+    configuration: &ConfigDescriptor,
+    known: Option<Endpoint>,
+) -> Option<(u8, Pipe, Option<Pipe>)> {
+    let mut interfaces = configuration
+        .interfaces()
+        .filter_map(|interface| interface.descriptors().next())
+        .filter(|interface| !NEVER_DISPLAYS.contains(&interface.class_code()))
+        .filter(|interface| known.is_none_or(|own| own.interface == interface.interface_number()));
+    interfaces.find_map(|interface| {
+        let pipe = |direction, address: Option<u8>| {
+            let endpoint = interface.endpoint_descriptors().find(|endpoint| {
+                endpoint.direction() == direction
+                    && address.is_none_or(|address| address == endpoint.address())
+                    && endpoint.max_packet_size() > 0
+                    && matches!(
+                        endpoint.transfer_type(),
+                        TransferType::Bulk | TransferType::Interrupt
+                    )
+            })?;
+            Some(Pipe {
+                address: endpoint.address(),
+                is_interrupt: endpoint.transfer_type() == TransferType::Interrupt,
+                // The higher bits count transactions.
+                packet_size: usize::from(endpoint.max_packet_size() & 0x7FF),
+            })
+        };
+        let output = pipe(Direction::Out, known.and_then(|known| known.address))?;
+        Some((interface.interface_number(), output, pipe(Direction::In, None)))
+    })
+}
+
+pub fn from_usb(error: rusb::Error) -> io::Error {
+    match error {
+        rusb::Error::NoDevice => io::Error::new(ErrorKind::NotConnected, "unplugged"),
+        rusb::Error::Busy => io::Error::new(ErrorKind::ResourceBusy, "claimed by another program"),
+        rusb::Error::Pipe => io::Error::other("the endpoint refuses data"),
+        other => io::Error::other(other),
+    }
+}

@@ -1,0 +1,23 @@
+//! A USB display: through its tty if it has one, otherwise through its endpoints.
+
+mod claim;
+mod packets;
+mod pump;
+
+use std::io::{self, ErrorKind};
+
+use super::Port;
+use super::serial::Serial;
+use crate::discovery::{self, Route, UsbAddress};
+use crate::protocol::Line;
+
+pub fn open(address: &UsbAddress, line: Line) -> io::Result<Box<dyn Port>> {
+    let device = discovery::find(address)?;
+    Ok(match device.route() {
+        Route::Tty(path) => Box::new(Serial::open(&path, line)?),
+        Route::Endpoint(known) => Box::new(pump::Pump::start(claim::Claim::take(&device, known)?)?),
+        Route::AwaitTty => {
+            return Err(io::Error::new(ErrorKind::WouldBlock, "waiting for its serial port"));
+        }
+    })
+}

@@ -1,0 +1,183 @@
+//! Makes a claimed interface a [`Port`]. libusb's transfers block, so each direction has a thread,
+//! and a socket pair gives the port a descriptor to poll. Both threads sleep until there is work.
+
+use std::io::{self, Read, Write};
+use std::net::Shutdown;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::net::UnixStream;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, OnceLock};
+use std::thread;
+use std::time::Duration;
+
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+
+use super::claim::{Claim, Pipe, from_usb};
+use super::packets::packets;
+use crate::link::Port;
+
+const CANCEL_INTERVAL: Duration = Duration::from_millis(20);
+/// Keeps a device that answers every poll at once from taking a whole core.
+const READ_PAUSE: Duration = Duration::from_millis(2);
+const EMPTY_READ_PAUSE: Duration = Duration::from_millis(100);
+/// After this many in a row replies are given up. The display works without them.
+const MOST_READ_ERRORS: u32 = 5;
+
+struct Shared {
+    claim: Claim,
+    device_end: UnixStream,
+    unsent: AtomicUsize,
+    is_closing: AtomicBool,
+    fault: OnceLock<rusb::Error>,
+}
+
+pub struct Pump {
+    host_end: UnixStream,
+    shared: Arc<Shared>,
+    /// Hangs up once both threads have ended.
+    ended: Receiver<()>,
+}
+
+impl Pump {
+    pub fn start(claim: Claim) -> io::Result<Pump> {
+        let (device_end, host_end) = UnixStream::pair()?;
+        device_end.set_nonblocking(true)?;
+        host_end.set_nonblocking(true)?;
+        let shared = Arc::new(Shared {
+            claim,
+            device_end,
+            unsent: AtomicUsize::new(0),
+            is_closing: AtomicBool::new(false),
+            fault: OnceLock::new(),
+        });
+        let (running, ended) = mpsc::channel();
+        let pump = Pump { host_end, shared, ended };
+        pump.spawn_threads(running)?;
+        Ok(pump)
+    }
+
+    fn spawn_threads(&self, running: Sender<()>) -> io::Result<()> {
+        let spawn = |name: &str, work: Box<dyn FnOnce(&Shared) + Send>| {
+            let (shared, running) = (Arc::clone(&self.shared), running.clone());
+            thread::Builder::new().name(name.to_owned()).spawn(move || {
+                work(&shared);
+                // In this order, so that the device is free by the time that the port is dropped.
+                drop(shared);
+                drop(running);
+            })
+        };
+        spawn("usb-out", Box::new(Shared::send_until_gone))?;
+        if let Some(input) = self.shared.claim.input {
+            spawn("usb-in", Box::new(move |shared| shared.listen(input)))?;
+        }
+        Ok(())
+    }
+
+    fn check(&self) -> io::Result<()> {
+        self.shared.fault.get().map_or(Ok(()), |fault| Err(from_usb(*fault)))
+    }
+}
+
+impl Shared {
+    fn is_open(&self) -> bool {
+        !self.is_closing.load(Ordering::SeqCst)
+    }
+
+    fn send_until_gone(&self) {
+        while self.is_open() {
+            if let Err(fault) = self.send_next() {
+                let _ = self.fault.set(fault);
+                let _ = self.device_end.shutdown(Shutdown::Both);
+                return;
+            }
+        }
+    }
+
+    fn send_next(&self) -> rusb::Result<()> {
+        let mut polled = [
+            PollFd::new(self.device_end.as_fd(), PollFlags::POLLIN),
+            PollFd::new(self.claim.as_fd(), PollFlags::empty()),
+        ];
+        match poll(&mut polled, PollTimeout::NONE) {
+            Ok(_) | Err(Errno::EINTR) => {}
+            Err(_) => return Err(rusb::Error::Io),
+        }
+        if polled[1].any() == Some(true) {
+            return Err(rusb::Error::NoDevice);
+        }
+        let mut buffer = [0; 512];
+        let count = (&self.device_end).read(&mut buffer).unwrap_or(0);
+        let claim = &self.claim;
+        for (packet, carried) in packets(claim.framing, claim.longest_transfer(), &buffer[..count])
+        {
+            if !self.is_open() || claim.send(&packet)? < packet.len() {
+                return Err(rusb::Error::Io);
+            }
+            self.unsent.fetch_sub(carried, Ordering::SeqCst);
+        }
+        Ok(())
+    }
+
+    fn listen(&self, input: Pipe) {
+        // A longer buffer would hold a full packet back until a short one came.
+        let mut buffer = vec![0; input.packet_size];
+        let mut errors = 0;
+        while self.is_open() && errors < MOST_READ_ERRORS {
+            let outcome = self.claim.receive(input, &mut buffer);
+            errors = if outcome.is_ok() { 0 } else { errors + 1 };
+            match outcome {
+                _ if !self.is_open() => return,
+                Err(rusb::Error::NoDevice) => return,
+                Ok(count @ 1..) => {
+                    // Replies that nobody has room for are lost, as on a wire.
+                    let _ = (&self.device_end).write_all(&buffer[..count]);
+                    thread::sleep(READ_PAUSE);
+                }
+                Ok(0) | Err(_) => thread::sleep(EMPTY_READ_PAUSE),
+            }
+        }
+    }
+}
+
+impl Port for Pump {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.check()?;
+        // Counted first, since the thread may have sent them before `write` returns.
+        self.shared.unsent.fetch_add(bytes.len(), Ordering::SeqCst);
+        let outcome = self.host_end.write(bytes);
+        let refused = bytes.len() - outcome.as_ref().map_or(0, |count| *count);
+        self.shared.unsent.fetch_sub(refused, Ordering::SeqCst);
+        outcome
+    }
+
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.host_end.read(buffer) {
+            Ok(0) => self.check().map(|()| 0),
+            outcome => outcome,
+        }
+    }
+
+    fn descriptor(&self) -> BorrowedFd<'_> {
+        self.host_end.as_fd()
+    }
+
+    fn unsent(&self) -> io::Result<usize> {
+        self.check().map(|()| self.shared.unsent.load(Ordering::SeqCst))
+    }
+}
+
+impl Drop for Pump {
+    fn drop(&mut self) {
+        self.shared.is_closing.store(true, Ordering::SeqCst);
+        let _ = self.host_end.shutdown(Shutdown::Both);
+        // Repeated, since a thread may have been just about to start a transfer.
+        loop {
+            self.shared.claim.cancel_transfers();
+            if self.ended.recv_timeout(CANCEL_INTERVAL) != Err(RecvTimeoutError::Timeout) {
+                return;
+            }
+        }
+    }
+}
