@@ -31,6 +31,9 @@ pub struct Options {
     /// Print only the final screen
     #[arg(long, requires = "input")]
     screen: bool,
+    /// With --screen: print it after each of these numbers of bytes instead
+    #[arg(long, value_name = "N,...", value_delimiter = ',', requires = "screen")]
+    after: Vec<usize>,
     /// The captured bytes [default: standard input]
     file: Option<PathBuf>,
 }
@@ -58,8 +61,7 @@ pub fn run(options: &Options) -> Outcome {
     })?;
     let capture = read_capture(options.file.as_deref())?;
     if options.screen {
-        let reading = read(emulator, &capture, |_| Ok(()))?;
-        reading.screen.lines().iter().try_for_each(|line| writeln!(out, "{line}"))?;
+        write_screens(out, emulator, &capture, &options.after)?;
     } else {
         let Reading { screen, effects } = read(emulator, &capture, |step| write_step(out, step))?;
         write!(out, "\n{}", framed(&screen.lines()))?;
@@ -116,6 +118,31 @@ fn read(
     Ok(Reading { screen: emulator.screen(), effects })
 }
 
+fn write_screens(
+    out: &mut impl Write,
+    mut emulator: Box<dyn Emulator>,
+    capture: &[u8],
+    after: &[usize],
+) -> io::Result<()> {
+    let mut write =
+        |screen: Screen| screen.lines().iter().try_for_each(|line| writeln!(out, "{line}"));
+    if after.is_empty() {
+        return write(read(emulator, capture, |_| Ok(()))?.screen);
+    }
+    let now = Instant::now();
+    for (&start, &end) in [0].iter().chain(after).zip(after) {
+        let problem = || {
+            io::Error::other(format!(
+                "--after: {end} is not valid; accepted: rising numbers up to {}",
+                capture.len()
+            ))
+        };
+        emulator.feed(capture.get(start..end).ok_or_else(problem)?, now, &mut Effects::default());
+        write(emulator.screen())?;
+    }
+    Ok(())
+}
+
 fn write_step(out: &mut impl Write, step: &Step) -> io::Result<()> {
     let meanings = [step.meaning.as_str()].into_iter().chain(std::iter::repeat(""));
     let lines = step.bytes.chunks(BYTES_PER_LINE).chain(step.bytes.is_empty().then_some(&[][..]));
@@ -130,39 +157,31 @@ fn write_step(out: &mut impl Write, step: &Step) -> io::Result<()> {
     Ok(())
 }
 
-/// A set fits if it knows every command and ends up showing or having shown something.
+/// A set fits if it knows every command, and does not take everything for a printer's. Those that
+/// explain more of the bytes as commands come first, since any set can read a command as text.
 fn rank_sets(out: &mut impl Write, capture: &[u8], charset: &InputCharset) -> io::Result<()> {
-    let mut readings = Vec::new();
-    for name in CommandSet::ALL.iter().map(|set| set.name()).chain(["auto"]) {
-        if let Some(emulator) = emulator_for(name, charset) {
-            readings.push((name, read(emulator, capture, |_| Ok(()))?));
-        }
+    let mut ranked = Vec::new();
+    let names = CommandSet::ALL.iter().map(|set| set.name()).chain(["auto"]);
+    for (name, emulator) in names.filter_map(|name| Some((name, emulator_for(name, charset)?))) {
+        let mut text = 0;
+        let Reading { screen, effects } = read(emulator, capture, |step| {
+            text += if step.is_text() { step.bytes.len() } else { 0 };
+            Ok(())
+        })?;
+        let (unknown, printed) = (effects.unknown_commands, effects.printed.len());
+        let shows_nothing = printed == capture.len();
+        let fits = if unknown == 0 && !shows_nothing { "yes" } else { "no" };
+        let rows = format!("|{}|", screen.lines().join("|"));
+        let row = [&name as &dyn ToString, &fits, &unknown, &text, &printed, &rows]
+            .map(ToString::to_string);
+        ranked.push(((shows_nothing, unknown, text + printed), row.to_vec()));
     }
-    // Sets that frame their text pass all other bytes to a printer without complaint.
-    let fits = |reading: &Reading| {
-        reading.effects.unknown_commands == 0 && reading.effects.printed.len() < capture.len()
-    };
-    readings.sort_by_key(|(_, reading)| {
-        (
-            !fits(reading),
-            reading.effects.printed.len() == capture.len(),
-            reading.effects.unknown_commands,
-        )
-    });
-    let mut rows =
-        vec![["SET", "FITS", "UNKNOWN", "TO PRINTER", "FINAL SCREEN"].map(str::to_owned).to_vec()];
-    rows.extend(readings.iter().map(|(name, reading)| {
-        vec![
-            (*name).to_owned(),
-            if fits(reading) { "yes" } else { "no" }.to_owned(),
-            reading.effects.unknown_commands.to_string(),
-            reading.effects.printed.len().to_string(),
-            format!("|{}|", reading.screen.lines().join("|")),
-        ]
-    }));
-    write_table(out, &rows)?;
-    writeln!(
+    ranked.sort_by_key(|(rank, _)| *rank);
+    let heading =
+        ["SET", "FITS", "UNKNOWN", "TEXT", "PRINTER", "FINAL SCREEN"].map(str::to_owned).to_vec();
+    write_table(
         out,
-        "\nThe same bytes mean different things in different sets: choose one that fits and whose screen is right."
-    )
+        &[heading].into_iter().chain(ranked.into_iter().map(|(_, row)| row)).collect::<Vec<_>>(),
+    )?;
+    writeln!(out, "\nThe likeliest set is first. Choose one that fits and whose screen is right.")
 }

@@ -23,8 +23,9 @@ impl Display {
     }
 
     pub fn control(&mut self, command: &str, now: Now) -> Result<(), Refusal> {
-        let (name, arguments) =
-            command.trim().split_once([' ', '\t']).unwrap_or((command.trim(), ""));
+        // Trailing spaces stay: they are the gap in a marquee.
+        let command = command.trim_start();
+        let (name, arguments) = command.split_once([' ', '\t']).unwrap_or((command, ""));
         let (name, arguments) = (name.to_lowercase(), arguments.trim_start());
         match (name.as_str(), arguments) {
             ("clear", "") => self.clear(now),
@@ -116,7 +117,7 @@ impl Display {
 
 /// A page by its name or selector, then a byte in hex.
 fn parse_chart<'a>(arguments: &str, pages: &'a [Page]) -> Option<(&'a Page, u8)> {
-    let arguments = arguments.to_lowercase();
+    let arguments = arguments.trim().to_lowercase();
     let (name, first) = arguments.split_once(' ').unwrap_or((&arguments, "80"));
     let first = u8::from_str_radix(first.trim().trim_start_matches("0x"), 16)
         .ok()

@@ -10,6 +10,9 @@ use super::Now;
 use super::plan::steps_since;
 use crate::text::clean;
 
+/// Lands in another week, month and year.
+const OVER_A_YEAR: Duration = Duration::from_secs(400 * 86_400);
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct IdleSetup {
     pub after: Duration,
@@ -44,9 +47,11 @@ impl IdleSetup {
         let time =
             Timestamp::try_from(now.wall).unwrap_or_default().to_zoned_datetime(self.zone.clone());
         let text = fill_in(page, &time);
+        let changes_within_a_year =
+            || time.checked_add(OVER_A_YEAR).is_ok_and(|later| fill_in(page, &later) != text);
         let next_tick = boundaries(&time)
             .find(|boundary| fill_in(page, boundary) != text)
-            .or_else(|| boundaries(&time).last().filter(|_| text != *page))
+            .or_else(|| boundaries(&time).last().filter(|_| changes_within_a_year()))
             .map(|boundary| now.instant + time.duration_until(&boundary).unsigned_abs());
         IdlePage {
             lines: text.lines().map(clean).collect(),

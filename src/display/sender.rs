@@ -208,15 +208,17 @@ impl Sender {
     }
 
     fn next_for_display(&mut self, setup: &Setup, now: Instant) -> Option<(Wire, Purpose)> {
-        if self.wanted.is_some()
+        let is_recovering = self.wanted.is_some()
             && self.orders.first().is_none()
-            && self.recover_at.is_some_and(|due| due <= now)
-        {
-            self.forget_device();
-        }
+            && self.recover_at.is_some_and(|due| due <= now);
         let mut wire = Wire::default();
-        let Some(shown) = &self.shown else {
-            let frame = self.encoder.initialise(&mut wire);
+        let Some(shown) = self.shown.as_ref().filter(|_| !is_recovering) else {
+            let mut frame = self.encoder.initialise(&mut wire);
+            // What initialising leaves alone is still selected, and selecting it may wear a flash memory.
+            if let Some(shown) = &self.shown {
+                (frame.page, frame.national) =
+                    (frame.page.or(shown.page.clone()), frame.national.or(shown.national));
+            }
             return Some((wire, Purpose::Initialise(frame.into())));
         };
         match self.orders.first() {
@@ -273,6 +275,7 @@ impl Sender {
             Purpose::Initialise(frame) => {
                 (self.shown, self.last_full_paint, self.painted_revision) =
                     (Some(*frame), Some(now), 0);
+                self.recover_at = None;
             }
             Purpose::Paint { frame, revision, restates } => {
                 (self.shown, self.painted_revision) = (Some(*frame), revision);

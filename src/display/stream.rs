@@ -22,6 +22,8 @@ pub struct Stream {
     settle_at: Option<Instant>,
     abandon_at: Option<Instant>,
     next_change: Option<Instant>,
+    /// Bytes since the last write that reached the printer, that write's own others included.
+    unprinted: usize,
 }
 
 impl Stream {
@@ -47,6 +49,7 @@ impl Stream {
             settle_at: None,
             abandon_at: None,
             next_change: None,
+            unprinted: 0,
         }
     }
 
@@ -63,6 +66,10 @@ impl Stream {
     pub fn feed(&mut self, bytes: &[u8], now: Instant) -> Effects {
         let mut effects = self.advance(now);
         self.emulator.feed(bytes, now, &mut effects);
+        self.unprinted = match effects.printed.len() {
+            0 => self.unprinted.saturating_add(bytes.len()),
+            printed => bytes.len().saturating_sub(printed),
+        };
         self.settle_at = Some(now + SETTLE_AFTER);
         self.abandon_at = Some(now + ABANDON_AFTER);
         self.next_change = self.emulator.advance(now);
@@ -85,8 +92,10 @@ impl Stream {
         [self.settle_at, self.abandon_at, self.next_change].into_iter().flatten().min()
     }
 
+    /// Some sets select no printer, and just pass on whatever is not framed for the display. There a
+    /// job lasts until a frame begins, which takes two bytes to tell.
     pub fn is_printing(&self) -> bool {
-        self.emulator.is_printing()
+        self.emulator.is_printing() || self.unprinted < 2
     }
 
     /// Applies whatever the till has changed since the last call.

@@ -13,6 +13,18 @@ use super::{Port, ioctl};
 use crate::protocol::{Line, Parity};
 
 const PTY_MAJORS: std::ops::RangeInclusive<u64> = 136..=143;
+const NAMED_SPEEDS: [(u32, libc::tcflag_t); 10] = [
+    (300, libc::B300),
+    (600, libc::B600),
+    (1200, libc::B1200),
+    (2400, libc::B2400),
+    (4800, libc::B4800),
+    (9600, libc::B9600),
+    (19200, libc::B19200),
+    (38400, libc::B38400),
+    (57600, libc::B57600),
+    (115200, libc::B115200),
+];
 
 pub struct Serial {
     port: SerialPort,
@@ -66,6 +78,11 @@ impl Port for Serial {
         settings.set_raw();
         settings.as_termios_mut().c_cflag |= libc::CLOCAL | libc::CREAD;
         settings.set_baud_rate(line.baud)?;
+        // Otherwise `stty` would report a speed of 0.
+        if let Some((_, constant)) = NAMED_SPEEDS.iter().find(|(baud, _)| *baud == line.baud) {
+            let flags = &mut settings.as_termios_mut().c_cflag;
+            *flags = *flags & !(libc::CBAUD | libc::CIBAUD) | constant;
+        }
         settings.set_stop_bits(if line.framing.stop_bits == 2 {
             StopBits::Two
         } else {

@@ -44,8 +44,13 @@ impl Mapping {
         self.words()[offset::SEQUENCE / WORD].store(sequence.to_le(), Ordering::Release);
     }
 
-    pub fn copy(&self) -> Vec<u8> {
-        self.words().iter().flat_map(|word| word.load(Ordering::Relaxed).to_ne_bytes()).collect()
+    /// The first `length` bytes, or as many as there are.
+    pub fn copy(&self, length: usize) -> Vec<u8> {
+        let words = self.words().iter().take(length.div_ceil(WORD));
+        words
+            .map(|word| word.load(Ordering::Relaxed).to_ne_bytes())
+            .collect::<Vec<_>>()
+            .into_flattened()
     }
 
     /// Overwrites the start of the file. A last part of a word is left out.

@@ -49,7 +49,8 @@ impl Reader {
             let sequence = self.mapping.sequence();
             fence(Ordering::Acquire);
             if sequence % 2 == 0 {
-                let image = self.mapping.copy();
+                let header = self.mapping.copy(layout::HEADER_SIZE);
+                let image = self.mapping.copy(Snapshot::length(&header).unwrap_or(0));
                 fence(Ordering::Acquire);
                 if self.mapping.sequence() == sequence {
                     return self.interpret(&image);

@@ -57,6 +57,13 @@ impl Snapshot {
             .collect()
     }
 
+    /// How much of the file is in use: the pixels come last.
+    pub(super) fn length(header: &[u8]) -> Option<usize> {
+        let count = |at| field(header, at).map(u16::from_le_bytes).map(usize::from);
+        let start = u32::from_le_bytes(field(header, offset::PIXELS)?) as usize;
+        start.checked_add(count(offset::PIXEL_WIDTH)? * count(offset::PIXEL_HEIGHT)?)
+    }
+
     /// `None` if the header points outside the image.
     pub(super) fn parse(image: &[u8]) -> Option<Snapshot> {
         let short = |at| field(image, at).map(u16::from_le_bytes);

@@ -62,6 +62,15 @@ pub struct Step {
     pub meaning: String,
 }
 
+impl Step {
+    /// How the meaning of bare text starts.
+    pub(super) const TEXT: &str = "text";
+
+    pub fn is_text(&self) -> bool {
+        self.meaning.starts_with(Step::TEXT)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct EmulatorOptions {
     /// `Some` when reading a till; `None` when standing in for the device itself.

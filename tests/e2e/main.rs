@@ -3,6 +3,10 @@
 mod support;
 
 mod command_line;
+mod devices;
+mod faults;
 mod lifecycle;
 mod settings;
+mod signs;
+mod streams;
 mod text_nodes;

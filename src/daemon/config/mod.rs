@@ -83,6 +83,7 @@ impl Config {
         let source = Source { path, text: &text };
         let document = source.parse()?;
         let top = Section::top(&source, &document);
+        top.refuse_any(&["number", "model", "port"], "belongs below a [[display]] line")?;
         top.allow_only(&["group", "auto_detect", "display"])?;
         if let Some(group) = top.get("group") {
             self.group =
@@ -92,6 +93,10 @@ impl Config {
         }
         self.auto_detect = top.flag("auto_detect")?.unwrap_or(self.auto_detect);
         for section in top.sections("display")? {
+            section.refuse_any(
+                &["group", "auto_detect"],
+                "belongs above the first [[display]] line",
+            )?;
             let display = display::read(&section)?;
             conflicts::check(&display, &self.displays, &section)?;
             self.displays.push(display);

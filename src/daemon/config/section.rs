@@ -99,6 +99,10 @@ impl<'a> Section<'a> {
         self.source.error(at, &format!("{}: {problem}", excerpt(key)))
     }
 
+    pub fn refuse_any(&self, keys: &[&str], problem: &str) -> Result<(), ConfigError> {
+        keys.iter().find_map(|key| self.get(key)).map_or(Ok(()), |value| Err(value.error(problem)))
+    }
+
     pub fn allow_only(&self, keys: &[&str]) -> Result<(), ConfigError> {
         let Some(unknown) = self.values().find(|value| !keys.contains(&value.key)) else {
             return Ok(());

@@ -5,7 +5,6 @@ use super::terminal::Terminal;
 use crate::protocol::{Effects, Step};
 use crate::screen::Position;
 
-const TEXT: &str = "text";
 const PRINTED: &str = "for the printer:";
 const FILLER: &str = "filler";
 /// A longer run goes on in another step.
@@ -31,7 +30,7 @@ pub fn record(
         (Outcome::Done, Command::Text(code)) => {
             return extend_run(
                 trace,
-                TEXT,
+                Step::TEXT,
                 bytes,
                 &terminal.characters().character(*code).to_string(),
             );
@@ -39,7 +38,7 @@ pub fn record(
         (Outcome::Done, Command::Character(character)) => {
             return extend_run(
                 trace,
-                TEXT,
+                Step::TEXT,
                 bytes,
                 &character.to_string().replace(char::is_control, ""),
             );

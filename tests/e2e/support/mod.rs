@@ -75,6 +75,10 @@ pub fn bytes(notation: &str) -> Vec<u8> {
     notation.split('"').enumerate().flat_map(part).collect()
 }
 
+pub fn holds(wire: &[u8], part: &[u8]) -> bool {
+    wire.windows(part.len()).any(|window| window == part)
+}
+
 /// Rows without their trailing spaces.
 pub fn rows(screen: &str) -> Vec<String> {
     screen.lines().map(|line| line.trim_end().to_owned()).collect()

@@ -1,0 +1,126 @@
+//! A display wired to the emulator of its own model, on a clock that the test moves.
+
+mod characters;
+mod property;
+mod recovery;
+mod tills;
+mod timing;
+
+use std::time::{Duration, Instant, UNIX_EPOCH};
+
+use super::*;
+use crate::protocol::{Effects, Emulator, EmulatorOptions, QuirkValue, models};
+
+/// 2026-01-05 09:59:30 UTC.
+const START: Duration = Duration::from_secs(1_767_607_170);
+
+fn setup(model: &str) -> Setup {
+    Setup { refresh: None, ..Setup::new(models::named(model).unwrap()) }
+}
+
+fn with_glyphs(model: &str) -> Setup {
+    let mut setup = setup(model);
+    setup.model.set_quirk("glyphs", &QuirkValue::Flag(true)).unwrap();
+    setup
+}
+
+/// The rows without their trailing spaces, with `/` between them.
+fn text_of(screen: &Screen) -> String {
+    screen.lines().iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("/")
+}
+
+fn contains(wire: &[u8], part: &[u8]) -> bool {
+    wire.windows(part.len()).any(|window| window == part)
+}
+
+struct Bench {
+    display: Display,
+    device: Box<dyn Emulator>,
+    effects: Effects,
+    now: Now,
+}
+
+impl Bench {
+    fn of(model: &str) -> Bench {
+        Bench::new(setup(model))
+    }
+
+    fn new(mut setup: Setup) -> Bench {
+        let now = Now { instant: Instant::now(), wall: UNIX_EPOCH + START };
+        setup.model.power_up = Duration::ZERO;
+        let device = setup.model.emulator(EmulatorOptions::default(), now.instant);
+        let mut bench =
+            Bench { display: Display::new(setup, now), device, effects: Effects::default(), now };
+        bench.display.connected(Arrival::AtStart, now.instant);
+        bench.send();
+        bench
+    }
+
+    fn power_cycle(&mut self) {
+        self.device = self.display.model().emulator(EmulatorOptions::default(), self.now.instant);
+    }
+
+    /// One transmission, or the time to ask again.
+    fn send_one(&mut self) -> Result<Vec<u8>, Option<Instant>> {
+        match self.display.next_transmission(self.now.instant) {
+            Next::Wait(until) => Err(until),
+            Next::Send(transmission) => {
+                let bytes = transmission.wire.bytes();
+                self.device.feed(&bytes, self.now.instant, &mut self.effects);
+                self.display.transmitted(transmission, self.now);
+                Ok(bytes)
+            }
+        }
+    }
+
+    /// Everything that is due now.
+    fn send(&mut self) -> Vec<u8> {
+        std::iter::from_fn(|| self.send_one().ok()).flatten().collect()
+    }
+
+    /// Moves the clock without sending, and wakes the display only if it has asked for that.
+    fn pass(&mut self, milliseconds: u64) {
+        let time = Duration::from_millis(milliseconds);
+        self.now = Now { instant: self.now.instant + time, wall: self.now.wall + time };
+        if self.display.deadline().is_some_and(|due| due <= self.now.instant) {
+            self.display.advance(self.now);
+        }
+    }
+
+    fn after(&mut self, milliseconds: u64) -> Vec<u8> {
+        self.pass(milliseconds);
+        self.send()
+    }
+
+    fn milliseconds_to_deadline(&self) -> Option<u128> {
+        self.display.deadline().map(|due| (due - self.now.instant).as_millis())
+    }
+
+    fn line(&mut self, row: usize, text: &str) -> Vec<u8> {
+        self.display.show_line(row, text, self.now).unwrap();
+        self.send()
+    }
+
+    fn set(&mut self, setting: Setting, value: &str) -> Vec<u8> {
+        self.display.set(setting, value, self.now).unwrap();
+        self.send()
+    }
+
+    /// One burst from a till.
+    fn stream(&mut self, bytes: &[u8]) -> Vec<u8> {
+        self.display.write_stream(bytes, self.now).unwrap();
+        self.after(20)
+    }
+
+    fn glass(&self) -> String {
+        text_of(&self.device.screen())
+    }
+
+    fn screen(&self) -> String {
+        text_of(self.display.screen())
+    }
+
+    fn status(&self, key: &str) -> String {
+        self.display.status().into_iter().find(|(name, _)| *name == key).unwrap().1
+    }
+}

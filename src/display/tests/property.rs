@@ -1,0 +1,197 @@
+//! After any sequence of writes, a device that was sent our bytes shows what `screen` says.
+
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use super::*;
+use crate::screen::{Attributes, Cell};
+
+#[derive(Clone, Debug)]
+enum Step {
+    Line(usize, String),
+    Text(Vec<String>),
+    Notice(String),
+    Set(Setting, &'static str),
+    Bind(char, [u8; 7]),
+    Stream(Vec<u8>),
+    Raw(&'static [u8]),
+    Control(&'static str),
+    Pass(u64),
+    SendOne,
+    /// The port was not ready, and the transmission is thrown away.
+    Abandon,
+    Replug,
+    Restart,
+    Check,
+}
+
+fn message() -> impl Strategy<Value = String> {
+    let word = prop_oneof![
+        4 => "[ -~]{0,12}",
+        3 => select(&["Käse", "€", "£", "Хлеб", "שלום", "ψωμί", "パン", "Żółć", "!#8", "\t", "    ", "🍎", "₪", "e\u{301}"][..]).prop_map(String::from),
+        1 => any::<char>().prop_map(String::from),
+    ];
+    prop::collection::vec(word, 0..5).prop_map(|words| crate::text::clean(&words.concat()))
+}
+
+fn setting() -> impl Strategy<Value = Step> {
+    let of = |setting, values: &'static [&str]| {
+        select(values).prop_map(move |value| Step::Set(setting, value))
+    };
+    let styles =
+        &["normal", "center", "right blink", "blink", "reverse", "dim", "sparkle reverse blink"];
+    prop_oneof![
+        of(Setting::Brightness, &["0", "1", "50%", "100%"]),
+        of(
+            Setting::Charset,
+            &["auto", "ascii", "cp858", "cp866", "germany", "uk", "katakana", "iso-8859-2"]
+        ),
+        of(Setting::ScrollStep, &["0", "100"]),
+        of(Setting::Cursor, &["0", "1"]),
+        of(Setting::Font, &["1", "2", "3", "9"]),
+        of(Setting::Annunciators, &["none", "1 20"]),
+        of(Setting::Input, &["auto", "iee", "cd5220", "m1000", "aedex"]),
+        of(Setting::Style(0), styles),
+        of(Setting::Style(1), styles),
+    ]
+}
+
+fn step() -> impl Strategy<Value = Step> {
+    prop_oneof![
+        6 => (0..2_usize, message()).prop_map(|(row, text)| Step::Line(row, text)),
+        2 => prop::collection::vec(message(), 0..3).prop_map(Step::Text),
+        1 => message().prop_map(Step::Notice),
+        5 => setting(),
+        1 => (select(&['€', 'e', 'Х'][..]), any::<[u8; 7]>()).prop_map(|(c, rows)| Step::Bind(c, rows.map(|row| row & 0x1F))),
+        2 => prop::collection::vec(prop_oneof![any::<u8>(), 0..0x28_u8], 0..40).prop_map(Step::Stream),
+        1 => select(vec![&b"\x0C"[..], b"abc\r", b"\x12\x31"]).prop_map(Step::Raw),
+        1 => select(&["clear", "reset", "selftest", "clock 12:30", "marquee SALE", "show-page 1"][..]).prop_map(Step::Control),
+        3 => (0..4000_u64).prop_map(Step::Pass),
+        3 => Just(Step::SendOne),
+        2 => select(vec![Step::Abandon, Step::Replug, Step::Restart]),
+        4 => Just(Step::Check),
+    ]
+}
+
+impl Bench {
+    /// What a model refuses changes nothing, so refusals are part of the test.
+    fn take(&mut self, step: Step) {
+        let (display, now) = (&mut self.display, self.now);
+        match step {
+            Step::Line(row, text) => drop(display.show_line(row, &text, now)),
+            Step::Text(lines) => display.show_text(&lines, now),
+            Step::Notice(text) => display.show_notice(&[text], now),
+            Step::Set(setting, value) => drop(display.set(setting, value, now)),
+            Step::Bind(character, rows) => {
+                drop(display.edit_glyphs(&[GlyphEdit::Bind(character, Dots(rows))], now))
+            }
+            Step::Stream(bytes) => display.write_stream(&bytes, now).unwrap(),
+            Step::Control(verb) => drop(display.control(verb, now)),
+            Step::Raw(bytes) => {
+                // Only our own bytes have to be defined ones.
+                self.send();
+                let before = self.effects.unknown_commands;
+                self.display.write_raw(bytes, now).unwrap();
+                self.send();
+                self.effects.unknown_commands = before;
+            }
+            Step::Pass(milliseconds) => self.pass(milliseconds),
+            Step::SendOne => drop(self.send_one()),
+            Step::Abandon => drop(display.next_transmission(now.instant)),
+            Step::Replug => {
+                display.disconnected("unplugged", now);
+                display.connected(Arrival::PluggedIn, now.instant);
+                self.power_cycle();
+            }
+            Step::Restart => {
+                let saved =
+                    serde_json::from_str(&serde_json::to_string(&display.save()).unwrap()).unwrap();
+                *display = Display::new(display.setup().clone(), now);
+                display.restore(&saved, now);
+                display.connected(Arrival::AtStart, now.instant);
+            }
+            Step::Check => self.check(),
+        }
+    }
+
+    fn check(&mut self) {
+        self.after(200);
+        assert_eq!(self.effects.unknown_commands, 0);
+        if self.display.takeover.is_some() {
+            return;
+        }
+        let (wanted, glass) = (self.display.screen(), self.device.screen());
+        let abilities = &self.display.model().abilities;
+        if wanted.brightness == 0 {
+            assert!(glass.brightness == 0 || text_of(&glass).trim_matches('/').is_empty());
+            return;
+        }
+        assert_eq!(
+            glass.brightness * wanted.max_brightness,
+            wanted.brightness * glass.max_brightness
+        );
+        assert_eq!(glass.annunciators, wanted.annunciators);
+        if abilities.cursor {
+            assert_eq!(
+                glass.cursor_visible.then_some(glass.cursor),
+                wanted.cursor_visible.then_some(wanted.cursor)
+            );
+        }
+        if abilities.panel.is_some() {
+            return assert!(
+                glass.panel == wanted.panel,
+                "{} is not {}",
+                text_of(&glass),
+                text_of(wanted)
+            );
+        }
+        // Switches that the user vouches for are not set in this emulator.
+        let frame = &self.display.frame;
+        if frame.page.as_ref().is_some_and(|page| page.selector.is_none())
+            || frame.national.is_some_and(|set| set.selector.is_none())
+        {
+            return;
+        }
+        let look = |cell: &Cell| (cell.dots(), cell.attributes - Attributes::BLINK);
+        for (ours, theirs) in wanted.cells.iter().zip(&glass.cells) {
+            let is_blinked_off =
+                ours.attributes.contains(Attributes::BLINK) && *theirs == Cell::BLANK;
+            let is_soft_cursor =
+                wanted.cursor_visible && !abilities.cursor && theirs.character == '_';
+            assert!(
+                look(ours) == look(theirs) || is_blinked_off || is_soft_cursor,
+                "{} is not {}",
+                text_of(&glass),
+                text_of(wanted)
+            );
+        }
+    }
+}
+
+#[test]
+fn the_device_shows_the_screen_after_any_writes() {
+    let plain = models::all().into_iter().map(|model| setup(model.name));
+    let printing = Setup { print_job_gap: Some(Duration::from_millis(100)), ..setup("epson") };
+    let others = ["epson", "cd5220", "hp-ld220", "logic-controls"]
+        .map(with_glyphs)
+        .into_iter()
+        .chain([printing]);
+    let cases = std::env::var("PROPTEST_CASES").map_or(24, |count| count.parse().unwrap());
+    for (seed, setup) in (0..).zip(plain.chain(others)) {
+        let setup = Setup { refresh: Some(Duration::from_secs(3)), ..setup };
+        let config = Config {
+            cases,
+            rng_seed: RngSeed::Fixed(seed),
+            failure_persistence: None,
+            ..Config::default()
+        };
+        let outcome = TestRunner::new(config).run(&prop::collection::vec(step(), 1..30), |steps| {
+            let mut bench = Bench::new(setup.clone());
+            steps.into_iter().for_each(|step| bench.take(step));
+            bench.check();
+            Ok(())
+        });
+        outcome.unwrap_or_else(|error| panic!("{}: {error}", setup.model.name));
+    }
+}

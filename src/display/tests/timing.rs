@@ -1,0 +1,134 @@
+//! Scrolling, blinking, notices and idling, on passed-in time.
+
+use jiff::tz::{Offset, TimeZone};
+
+use super::*;
+
+fn idling(pages: &[&str]) -> Bench {
+    let idle = IdleSetup {
+        after: Duration::from_secs(10),
+        pages: pages.iter().map(|page| (*page).to_owned()).collect(),
+        page_time: Duration::from_secs(5),
+        brightness: 1,
+        zone: TimeZone::fixed(Offset::constant(2)),
+    };
+    Bench::new(Setup { idle: Some(idle), ..setup("epson") })
+}
+
+#[test]
+fn a_still_screen_asks_for_no_wake_up() {
+    let mut bench = Bench::of("epson");
+    bench.line(0, "12345678901234567890");
+    assert_eq!((bench.display.deadline(), bench.send_one()), (None, Err(None)));
+}
+
+#[test]
+fn the_same_message_again_goes_on_scrolling() {
+    let mut bench = Bench::of("epson");
+    bench.line(0, "abcdefghijklmnopqrstuvwxyz");
+    assert_eq!(bench.after(499), b"");
+    bench.after(501);
+    assert_eq!(bench.line(0, "abcdefghijklmnopqrstuvwxyz"), b"");
+    assert_eq!(
+        (bench.glass(), bench.milliseconds_to_deadline()),
+        ("cdefghijklmnopqrstuv/".into(), Some(500))
+    );
+}
+
+#[test]
+fn blinking_is_left_to_the_device_where_it_can_do_it() {
+    let mut bench = Bench::of("epson");
+    bench.line(0, "Alert");
+    assert_eq!(bench.set(Setting::Style(0), "blink"), b"\x1F\x45\x0A");
+    assert_eq!(bench.display.deadline(), None);
+
+    assert!(contains(&bench.line(1, "steady"), b"\x1F\x45\x00"));
+    let seen = [0, 500, 500].map(|milliseconds| {
+        bench.after(milliseconds);
+        bench.glass()
+    });
+    assert_eq!(seen, ["Alert/steady", "/steady", "Alert/steady"]);
+    assert_eq!(bench.screen(), "Alert/steady");
+}
+
+#[test]
+fn a_display_that_cannot_go_dark_is_blanked() {
+    let mut bench = Bench::of("aedex");
+    bench.line(0, "Hello");
+    bench.set(Setting::Brightness, "0");
+    assert_eq!((bench.glass(), bench.screen()), ("/".into(), "Hello/".into()));
+    bench.set(Setting::Brightness, "1");
+    assert_eq!(bench.glass(), "Hello/");
+}
+
+#[test]
+fn writes_under_a_notice_show_when_it_ends() {
+    let mut bench = Bench::of("epson");
+    bench.display.show_notice(&["Wait".into()], bench.now);
+    bench.line(1, "Total");
+    bench.after(2999);
+    assert_eq!(bench.glass(), "Wait/");
+    bench.after(1);
+    assert_eq!((bench.glass(), bench.display.deadline()), ("/Total".into(), None));
+}
+
+#[test]
+fn idling_starts_after_silence_and_ends_with_any_write() {
+    let mut bench = idling(&["Welcome\n%H:%M"]);
+    bench.after(9000);
+    bench.line(1, "Total");
+    bench.after(9999);
+    assert_eq!(bench.glass(), "/Total");
+    bench.after(1);
+    assert_eq!((bench.glass(), bench.device.screen().brightness), ("Welcome/11:59".into(), 1));
+    assert_eq!(bench.milliseconds_to_deadline(), Some(11_000));
+    bench.after(11_000);
+    assert_eq!(
+        (bench.glass(), bench.milliseconds_to_deadline()),
+        ("Welcome/12:00".into(), Some(60_000))
+    );
+    bench.line(0, "Milk");
+    assert_eq!((bench.glass(), bench.device.screen().brightness), ("Milk/Total".into(), 4));
+}
+
+#[test]
+fn an_idle_display_wakes_only_when_its_text_would_change() {
+    for (page, seconds) in [
+        ("Closed", None),
+        ("100%%", None),
+        ("%S", Some(1)),
+        ("%p", Some(20)),
+        ("%A", Some(12 * 3600 + 20)),
+    ] {
+        let mut bench = idling(&[page]);
+        bench.after(10_000);
+        assert_eq!(
+            bench.milliseconds_to_deadline(),
+            seconds.map(|seconds| seconds * 1000),
+            "{page}"
+        );
+    }
+}
+
+#[test]
+fn idle_pages_take_turns() {
+    let mut bench = idling(&["one", "two"]);
+    let seen = [10_000, 4999, 1, 5000].map(|milliseconds| {
+        bench.after(milliseconds);
+        bench.glass()
+    });
+    assert_eq!(seen, ["one/", "one/", "two/", "one/"]);
+}
+
+#[test]
+fn a_restart_does_not_bring_back_a_total_that_idling_hid() {
+    let mut bench = idling(&["Closed"]);
+    bench.line(0, "Total");
+    bench.after(60_000);
+    let mut restarted = Display::new(bench.display.setup().clone(), bench.now);
+    restarted.restore(&bench.display.save(), bench.now);
+    assert_eq!(
+        (text_of(restarted.screen()), restarted.messages()),
+        ("Closed/".into(), vec!["Total".into(), String::new()])
+    );
+}

@@ -1,0 +1,165 @@
+//! Old till programs' bytes, written to `stream`.
+
+use std::io::{Read, Write};
+
+use crate::support::*;
+
+const TWENTY: &str = "12345678901234567890";
+const OTHER_TWENTY: &str = "abcdefghijklmnopqrst";
+/// How each set writes `Tea` at the top left and `9.50` at the bottom right.
+const SALES: [(&str, &str); 12] = [
+    ("epson", r#"1B 40 0C "Tea" 1F 24 11 02 "9.50""#),
+    ("cd5220", r#"1B 40 1B 11 0C "Tea" 1B 6C 11 02 "9.50""#),
+    ("icd2002", r#"1B 40 1B 45 58 34 1B 55 0D "Tea" 1B 44 1B 43 44 11 "9.50""#),
+    ("utc", r#"1F 11 14 10 00 "Tea" 10 24 "9.50""#),
+    ("utc-enhanced", r#"1B 75 41 "Tea" 0D 1B 75 42 "                9.50" 0D"#),
+    ("aedex", r#""!#1Tea" 0D "!#2                9.50" 0D"#),
+    ("adm788", r#"0C 0E "Tea" 0D 0F "                9.50" 0D"#),
+    ("dsp800", r#"04 01 25 17 04 01 50 31 17 "Tea" 04 01 50 55 17 "9.50""#),
+    ("bd202", r#"04 01 43 31 58 17 04 01 50 31 17 "Tea" 04 01 50 55 17 "9.50""#),
+    ("iee", r#"14 1A 0E 15 "Tea" 1F 24 11 02 "9.50""#),
+    ("m1000", r#"0C "Tea" 1B "2;17C9.50" 0D"#),
+    ("logic-controls", r#"1F 11 14 10 00 "Tea" 10 24 "9.50""#),
+];
+
+#[test]
+fn every_input_works_on_every_display() {
+    std::thread::scope(|scope| {
+        for (model, _) in SALES {
+            scope.spawn(move || {
+                let rig = Rig::new(model, "baud = 115200");
+                for (input, sale) in SALES {
+                    rig.nodes.write("input", input);
+                    rig.nodes.write("text", "left from\nthe last sale\n");
+                    rig.sent();
+                    rig.nodes.write("stream", bytes(sale));
+                    assert_eq!(rig.glass(), ["Tea", "                9.50"], "{input} on {model}");
+                    assert_eq!(rig.nodes.status("unknown_commands"), "0", "{input}");
+                }
+            });
+        }
+    });
+}
+
+#[test]
+fn the_habits_of_real_tills_give_the_right_screen() {
+    let rig = Rig::new("partner-cd5220", "");
+    let dos = format!(r#""{TWENTY}" 0D 0A "{OTHER_TWENTY}" 0D 0A"#);
+    let web = format!(r#"0A 0D "{}" 0A 0D "{OTHER_TWENTY}""#, &TWENTY[..19]);
+    let tills: [(&[&str], [&str; 2]); 5] = [
+        (&[r#""one" 0A"#, r#""two" 0A"#, r#""three" 0A"#], ["two", "three"]),
+        (&[&dos], [TWENTY, OTHER_TWENTY]),
+        (&[r#"1F 43 00 0C "Tea 2.50""#, r#"1F 24 01 02 "Total 2.50""#], ["Tea 2.50", "Total 2.50"]),
+        (
+            &[r#"1B 3D 02 1B 40 1B 74 00 "Caf" 82 0A "Total " 1B 74 0F A4 "2" 1B 3D 01"#],
+            ["Café", "Total €2"],
+        ),
+        (&[&web, &web, &web], [&TWENTY[..19], OTHER_TWENTY]),
+    ];
+    for (writes, screen) in tills {
+        rig.nodes.write("control", "reset");
+        writes.iter().for_each(|write| rig.nodes.write("stream", bytes(write)));
+        assert_eq!(
+            (rig.nodes.screen(), rig.glass()),
+            (rows(&screen.join("\n")), rows(&screen.join("\n")))
+        );
+    }
+}
+
+#[test]
+fn unicentas_clear_and_redraw_sends_only_the_changed_cells() {
+    let rig = Rig::new("epson", "");
+    let update =
+        |total| bytes(&format!(r#"1B 3D 02 0C 0B "{:20}{:15}{total}" D5"#, "Coffee", "Total"));
+    rig.nodes.write("stream", bytes("1B 40 1B 3D 02 1B 74 13 1F 43 00"));
+    rig.nodes.write("stream", update("2.50"));
+    assert_eq!(rig.glass(), ["Coffee", "Total          2.50€"]);
+    rig.sent();
+    rig.nodes.write("stream", update("7.50"));
+    assert_eq!(rig.sent(), bytes(r#"1F 24 10 02 "7""#));
+    assert_eq!(rig.nodes.read("line2"), "Total          7.50€\n");
+}
+
+#[test]
+fn floreant_replaces_both_rows_without_ever_clearing() {
+    let rig = Rig::new("epson", r#"input_charset = "utf-8""#);
+    for item in ["Crème", "Käse"] {
+        rig.nodes.write_parts("stream", bytes("1B 28 74 03 00 01 01 00 1B 74 01").chunks(1));
+        rig.nodes.write("stream", format!("\r{item:20}{TWENTY}"));
+        assert_eq!(rig.glass(), [item, TWENTY]);
+    }
+}
+
+#[test]
+fn the_emulated_display_answers_the_till() {
+    let daemon = Daemon::start(&display(0, "epson", "sim", r#"input = "bd202""#));
+    let mut stream = daemon.nodes(0).open("stream");
+    let mut ask = |question: &str| {
+        stream.write_all(&bytes(question)).unwrap();
+        let mut answer = Vec::new();
+        stream.read_to_end(&mut answer).unwrap();
+        answer
+    };
+    assert_eq!(ask("04 01 50 31 17 04 01 50 7F 17"), [0x06, 0x15]);
+    daemon.nodes(0).write("input", "IEE\n");
+    assert!(ask("1B 05 49").starts_with(b"D,2,IEE"));
+}
+
+#[test]
+fn a_receipt_is_dropped_and_counted_unless_there_is_a_printer() {
+    let sale = bytes(r#"1B 3D 02 "Hi" 1B 3D 01 "RECEIPT" 1B 40 1D 56 00 FF"#);
+    let (without, with) = (Rig::new("epson", ""), Rig::new("cd5220", "printer = true"));
+    without.nodes.write("stream", &sale);
+    assert_eq!(
+        (without.sent(), without.nodes.status("printer_bytes_dropped")),
+        (bytes(r#"0B "Hi""#), "13".into())
+    );
+
+    with.nodes.write("stream", [sale, bytes("1B 3D 02")].concat());
+    assert!(holds(&with.sent(), &bytes(r#"1B 3D 01 "RECEIPT" 1B 40 1D 56 00 FF"#)));
+    assert_eq!(with.glass(), ["Hi", ""]);
+}
+
+#[test]
+fn a_print_job_arrives_whole_while_the_display_is_busy() {
+    let rig = Rig::new(
+        "epson",
+        "printer = true\nbaud = 115200\nscroll_step_ms = 10\nprint_job_gap_ms = 600000",
+    );
+    let job: Vec<u8> = (0..=255).cycle().take(2000).collect();
+    let mut printer = rig.nodes.open("printer");
+    for (count, part) in job.chunks(100).enumerate() {
+        printer.write_all(part).unwrap();
+        rig.nodes.write("line1", format!("{count} and a row that is long enough to scroll\n"));
+        eventually(|| (rig.device.history(), rig.nodes.status("queued_bytes")).1, "0");
+    }
+    drop(printer);
+    rig.nodes.write("line1", "Thanks\n");
+    assert_eq!(rig.glass(), ["Thanks", ""]);
+    assert!(holds(&rig.device.history(), &[bytes("1B 3D 01"), job, bytes("1B 3D 02")].concat()));
+}
+
+#[test]
+fn decode_explains_a_capture_and_finds_its_set() {
+    let capture = bytes(SALES[1].1);
+    let explained = stdout(run(&["decode", "--input", "cd5220"], &capture));
+    assert!(
+        explained.lines().any(|line| line.starts_with("1B 6C 11 02") && line.contains("17")),
+        "{explained}"
+    );
+    assert!(explained.contains("|Tea                 |\n|                9.50|\n"), "{explained}");
+    for (set, sale) in SALES {
+        let ranking = stdout(run(&["decode"], &bytes(sale)));
+        let fits = |line: &str| line.starts_with(&format!("{set} ")) && line.contains(" yes ");
+        assert!(ranking.lines().any(fits), "{set}:\n{ranking}");
+        assert!(
+            ranking
+                .lines()
+                .nth(1)
+                .unwrap()
+                .ends_with("|Tea                 |                9.50|"),
+            "{ranking}"
+        );
+    }
+    assert!(stderr(run(&["decode", "--input", "morse"], b"")).contains("accepted: auto, epson"));
+}
