@@ -5,8 +5,11 @@ BUILD_PACKAGES = gcc libc6-dev pkg-config libudev-dev libusb-1.0-0-dev fuse3
 # For deb and test-guest: cargo's profile (dev builds much sooner), and the guest checks to run.
 PROFILE = release
 CHECKS =
+# For bench: the parts to run. For fuzz: the time that each target gets.
+PARTS =
+FUZZ_SECONDS = 300
 
-.PHONY: build deb demo test test-guest packages
+.PHONY: bench build deb demo fuzz test test-guest packages
 
 build: packages
 	cargo build --locked --release
@@ -23,6 +26,18 @@ deb: packages
 
 test-guest: deb
 	tests/guest/run $(CHECKS)
+
+# LCDproc is only unpacked, since installing it would start its service.
+bench: packages target/lcdproc
+	LCDPROC_DIR=$(CURDIR)/target/lcdproc TMPDIR=/dev/shm cargo bench --locked --bench compare -- $(PARTS)
+
+target/lcdproc:
+	mkdir -p target
+	cd target && apt-get -qq download lcdproc && dpkg-deb --extract lcdproc_*.deb lcdproc && rm lcdproc_*.deb
+
+fuzz: packages
+	@scripts/install-packages g++
+	scripts/fuzz $(FUZZ_SECONDS)
 
 packages:
 	@scripts/install-packages $(BUILD_PACKAGES)

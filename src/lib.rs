@@ -8,6 +8,9 @@ mod daemon;
 mod discovery;
 mod display;
 mod files;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod link;
 mod live;
 pub mod mirror;

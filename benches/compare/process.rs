@@ -1,0 +1,46 @@
+//! Child processes, and what the kernel has counted for them.
+
+use std::fs;
+use std::process::Child;
+use std::time::Duration;
+
+use nix::unistd::Pid;
+
+/// Killed when dropped.
+pub struct Owned(pub Child);
+
+impl Owned {
+    pub fn pid(&self) -> Pid {
+        Pid::from_raw(self.0.id() as i32)
+    }
+}
+
+impl Drop for Owned {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+pub struct Usage {
+    pub cpu: Duration,
+    /// Times that any thread was given a processor.
+    pub wake_ups: u64,
+    pub resident_mib: f64,
+}
+
+pub fn usage(pid: Pid) -> Usage {
+    let (mut cpu, mut wake_ups) = (Duration::ZERO, 0);
+    for task in fs::read_dir(format!("/proc/{pid}/task")).unwrap() {
+        let counts = fs::read_to_string(task.unwrap().path().join("schedstat")).unwrap();
+        let counts: Vec<u64> =
+            counts.split_whitespace().map(|count| count.parse().unwrap()).collect();
+        cpu += Duration::from_nanos(counts[0]);
+        wake_ups += counts[2];
+    }
+    let memory = fs::read_to_string(format!("/proc/{pid}/smaps_rollup")).unwrap();
+    let kib: f64 = memory
+        .lines()
+        .find_map(|line| line.strip_prefix("Rss:")?.split_whitespace().next()?.parse().ok())
+        .unwrap();
+    Usage { cpu, wake_ups, resident_mib: kib / 1024.0 }
+}

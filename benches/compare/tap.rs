@@ -1,0 +1,78 @@
+//! Ptys whose arriving bytes are stamped with the time by a thread that waits for nothing else.
+
+use std::os::fd::OwnedFd;
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use nix::fcntl::OFlag;
+use nix::pty::{grantpt, posix_openpt, ptsname_r, unlockpt};
+use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTimeout};
+use nix::sys::stat::Mode;
+
+use crate::support::PATIENCE;
+
+pub struct Arrival {
+    pub time: Instant,
+    pub pty: usize,
+    pub bytes: Vec<u8>,
+}
+
+pub struct Taps {
+    /// Each path, and a descriptor whose closing ends the thread.
+    slaves: Vec<(String, OwnedFd)>,
+    arrivals: Receiver<Arrival>,
+}
+
+impl Taps {
+    pub fn new(count: usize) -> Taps {
+        let flags = OFlag::O_RDWR | OFlag::O_NOCTTY | OFlag::O_CLOEXEC;
+        let epoll = Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC).unwrap();
+        let (mut masters, mut slaves) = (Vec::new(), Vec::new());
+        for index in 0..count as u64 {
+            let master = posix_openpt(flags).unwrap();
+            grantpt(&master).and(unlockpt(&master)).unwrap();
+            let path = ptsname_r(&master).unwrap();
+            let slave = nix::fcntl::open(path.as_str(), flags, Mode::empty()).unwrap();
+            epoll.add(&master, EpollEvent::new(EpollFlags::EPOLLIN, index)).unwrap();
+            masters.push(master);
+            slaves.push((path, slave));
+        }
+        let (sender, arrivals) = mpsc::channel();
+        thread::spawn(move || {
+            let (mut events, mut buffer) = ([EpollEvent::empty()], [0; 4096]);
+            while epoll.wait(&mut events, EpollTimeout::NONE).is_ok() {
+                let (time, pty) = (Instant::now(), events[0].data() as usize);
+                let arrival = nix::unistd::read(&masters[pty], &mut buffer).map(|count| Arrival {
+                    time,
+                    pty,
+                    bytes: buffer[..count].to_vec(),
+                });
+                if !arrival.is_ok_and(|arrival| sender.send(arrival).is_ok()) {
+                    return;
+                }
+            }
+        });
+        Taps { slaves, arrivals }
+    }
+
+    pub fn port(&self, pty: usize) -> &str {
+        &self.slaves[pty].0
+    }
+
+    pub fn next(&self) -> Arrival {
+        self.arrivals.recv_timeout(PATIENCE).expect("no bytes arrived")
+    }
+
+    pub fn next_from(&self, pty: usize) -> Arrival {
+        std::iter::repeat_with(|| self.next()).find(|arrival| arrival.pty == pty).unwrap()
+    }
+
+    pub fn discard(&self) {
+        self.arrivals.try_iter().for_each(drop);
+    }
+
+    pub fn until_quiet(&self, silence: Duration) -> Vec<Arrival> {
+        std::iter::from_fn(|| self.arrivals.recv_timeout(silence).ok()).collect()
+    }
+}
