@@ -4,9 +4,13 @@ mod support;
 
 mod command_line;
 mod devices;
+mod examples;
 mod faults;
 mod lifecycle;
 mod settings;
 mod signs;
+mod snapshot;
+mod status;
 mod streams;
 mod text_nodes;
+mod watch;

@@ -49,7 +49,7 @@ fn draw_line(glass: &Glass, line: usize, has_colour: bool) -> String {
     for at in 0..glass.snapshot.pixel_width.div_ceil(2) {
         let (character, light) =
             braille(BRAILLE_DOTS.map(|(x, y)| glass.light(2 * at + x, 4 * line + y)));
-        let ink = ramp[((light * ramp.len() as f32) as usize).min(ramp.len() - 1)];
+        let ink = ramp[((light * ramp.len() as f32).round() as usize).clamp(1, ramp.len()) - 1];
         if has_colour && character != ' ' && pen.replace(ink) != Some(ink) {
             text += &format!("\x1B[38;5;{ink}m");
         }

@@ -55,6 +55,13 @@ impl Daemon {
         command
     }
 
+    /// Another subcommand, aimed at this daemon.
+    pub fn subcommand(&self, arguments: &[&str]) -> Command {
+        let mut command = poledisp();
+        command.args(arguments).arg("--root").arg(self.path("dev"));
+        command
+    }
+
     /// Starts it again after [`Daemon::stop`].
     pub fn restart(&mut self) {
         let log = File::create(self.path("log")).unwrap();

@@ -1,8 +1,10 @@
 //! A daemon in a temporary directory, and the far end of its ports.
 
+mod console;
 mod daemon;
 mod device;
 
+pub use console::Console;
 pub use daemon::{Daemon, Nodes};
 pub use device::Device;
 

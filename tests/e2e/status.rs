@@ -1,0 +1,80 @@
+//! `status`, for people and for Prometheus.
+
+use nix::sys::signal::{Signal, kill};
+
+use crate::support::*;
+
+fn one_online_one_unplugged() -> (Daemon, Device) {
+    let device = Device::unplugged();
+    let config = display(0, "epson", "sim", "") + &display(2, "iee", device.port(), "");
+    let daemon = Daemon::start(&config);
+    daemon.nodes(0).write("text", "Secret purchase\n");
+    daemon.nodes(0).sync();
+    (daemon, device)
+}
+
+fn metrics(daemon: &Daemon) -> String {
+    stdout(daemon.subcommand(&["status", "--prometheus"]).output().unwrap())
+}
+
+#[test]
+fn people_get_a_row_for_each_display_and_its_error() {
+    let (daemon, device) = one_online_one_unplugged();
+    let table = stdout(daemon.subcommand(&["status"]).output().unwrap());
+    let words: Vec<Vec<&str>> =
+        table.lines().map(|line| line.split_whitespace().collect()).collect();
+    let sent = daemon.nodes(0).status("bytes_sent");
+    assert_eq!(words[1], ["poledisp0", "online", "epson", "sim", "9600", "content", &sent, "0"]);
+    assert_eq!(words[2][..4], ["poledisp2", "offline", "iee", device.port()]);
+    assert!(table.contains(&format!("poledisp2: cannot open {}", device.port())), "{table}");
+
+    assert!(!stdout(daemon.subcommand(&["status", "2"]).output().unwrap()).contains("poledisp0"));
+    assert!(
+        stderr(daemon.subcommand(&["status", "9"]).output().unwrap()).contains("no such display")
+    );
+}
+
+#[test]
+fn metrics_have_every_counter_and_no_customers_text() {
+    let (daemon, _device) = one_online_one_unplugged();
+    let text = metrics(&daemon);
+    for sample in [
+        "poledisp_up 1",
+        r#"poledisp_display_online{display="0"} 1"#,
+        r#"poledisp_display_state{display="2",state="offline"} 1"#,
+        &format!(
+            "poledisp_sent_bytes_total{{display=\"0\"}} {}",
+            daemon.nodes(0).status("bytes_sent")
+        ),
+    ] {
+        assert!(text.lines().any(|line| line == sample), "no {sample} in {text}");
+    }
+    assert!(!text.contains("Secret"));
+    for name in include_str!("../../docs/monitoring.md")
+        .lines()
+        .filter_map(|line| line.strip_prefix("| `poledisp_")?.split('`').next())
+    {
+        assert!(text.contains(&format!("# TYPE poledisp_{name} ")), "{name} is only in the manual");
+    }
+}
+
+#[test]
+fn metrics_say_when_the_daemon_is_frozen_dead_or_stopped() {
+    let (mut daemon, _device) = one_online_one_unplugged();
+    kill(daemon.pid(), Signal::SIGSTOP).unwrap();
+    let frozen = daemon.subcommand(&["status", "--prometheus"]).output();
+    daemon.stop(Signal::SIGKILL);
+    for text in [stdout(frozen.unwrap()), metrics(&daemon)] {
+        assert!(text.contains("\npoledisp_up 0\n"), "{text}");
+        assert!(text.contains("\npoledisp_display_online{display=\"0\"} 0\n"), "{text}");
+    }
+    assert!(
+        stderr(daemon.subcommand(&["status"]).output().unwrap()).contains("the daemon has died")
+    );
+
+    daemon.restart();
+    daemon.reload("");
+    assert!(metrics(&daemon).ends_with("# TYPE poledisp_up gauge\npoledisp_up 1\n"));
+    daemon.stop(Signal::SIGTERM);
+    assert!(metrics(&daemon).ends_with("# TYPE poledisp_up gauge\npoledisp_up 0\n"));
+}
