@@ -9,7 +9,7 @@ CHECKS =
 PARTS =
 FUZZ_SECONDS = 300
 
-.PHONY: bench build deb demo fuzz test test-guest packages
+.PHONY: bench build clients deb demo fuzz test test-guest packages
 
 build: packages
 	cargo build --locked --release
@@ -17,8 +17,17 @@ build: packages
 demo: packages
 	cargo run --locked -- demo
 
-test: packages
+test: packages clients
 	cargo test --locked
+
+# The Python till libraries that the tests drive.
+clients: target/clients/installed
+
+target/clients/installed: tests/clients/requirements.txt
+	@scripts/install-packages python3-venv
+	python3 -m venv --clear target/clients
+	target/clients/bin/pip install --quiet --requirement $<
+	touch $@
 
 deb: packages
 	@scripts/install-packages build-essential debhelper

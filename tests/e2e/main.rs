@@ -2,6 +2,7 @@
 
 mod support;
 
+mod clients;
 mod command_line;
 mod devices;
 mod examples;
@@ -13,4 +14,6 @@ mod snapshot;
 mod status;
 mod streams;
 mod text_nodes;
+mod tty;
+mod tty_links;
 mod watch;

@@ -175,3 +175,6 @@ fn map_inbox(path: &Path) -> io::Result<MmapMut> {
     // SAFETY: only the daemon's user can open the file, and only one daemon has the directory.
     unsafe { MmapMut::map_mut(&file) }
 }
+
+#[cfg(test)]
+mod tests;

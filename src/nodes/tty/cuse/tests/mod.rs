@@ -1,0 +1,165 @@
+//! The CUSE server against a socket that stands in for the kernel.
+
+mod ioctls;
+mod reads;
+
+use std::io::Read;
+use std::os::unix::net::UnixDatagram;
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use tempfile::TempDir;
+
+use super::wire::{u32_at, words};
+use super::*;
+use crate::display::{Setting, Setup};
+use crate::live::{Clock, DisplayFiles};
+use crate::protocol::models;
+
+const ASK_PRESENCE: &[u8] = b"\x1D\x05";
+const PRESENT: &[u8] = b"\x05";
+
+/// As `linux/fuse.h` lays it out, from a user who is not root.
+fn request(code: u32, id: u64, body: &[u8]) -> Vec<u8> {
+    let start = words(&[40 + body.len() as u32, code]);
+    [&start[..], &id.to_ne_bytes(), &[0; 8], &words(&[1000, 1000, 1, 0]), body].concat()
+}
+
+fn write_request(id: u64, bytes: &[u8]) -> Vec<u8> {
+    request(16, id, &[&words(&[0, 0, 0, 0, bytes.len() as u32, 0, 0, 0, 0, 0]), bytes].concat())
+}
+
+fn read_request(id: u64) -> Vec<u8> {
+    request(15, id, &words(&[0, 0, 0, 0, 64, 0, 0, 0, 0, 0]))
+}
+
+struct Bench {
+    cuse: Cuse,
+    kernel: File,
+    display: Arc<LiveDisplay>,
+    directory: TempDir,
+}
+
+impl Bench {
+    /// With `VMIN` at 1, and a display that answers queries.
+    fn new() -> Bench {
+        let directory = TempDir::new().unwrap();
+        let mut setup = Setup::new(models::named("epson").unwrap());
+        setup.settings.push((Setting::Input, "iee".to_owned()));
+        let files = DisplayFiles::new(0, directory.path(), directory.path());
+        let display = LiveDisplay::start(0, setup, files, Clock::start().unwrap()).unwrap();
+        let (cuse, kernel) = connect(directory.path());
+        let mut bench = Bench { cuse, kernel, display, directory };
+        reads::set_timing(&mut bench.cuse.port, 1, 0);
+        bench
+    }
+
+    /// The daemon dies with `in_hand` just read, and another takes over.
+    fn replace_daemon(&mut self, in_hand: &[u8]) {
+        self.cuse.inbox[..in_hand.len()].copy_from_slice(in_hand);
+        (self.cuse, self.kernel) = connect(self.directory.path());
+    }
+
+    fn ask(&mut self, request: &[u8]) -> Vec<Vec<u8>> {
+        self.kernel.write_all(request).unwrap();
+        self.answers()
+    }
+
+    fn answers(&mut self) -> Vec<Vec<u8>> {
+        self.cuse.serve(&self.display, Instant::now()).unwrap();
+        let mut buffer = [0; wire::BUFFER_SIZE];
+        std::iter::from_fn(|| self.kernel.read(&mut buffer).ok().map(|end| buffer[..end].to_vec()))
+            .collect()
+    }
+
+    fn first_row(&self) -> String {
+        self.display.inspect(|state| state.display.screen().lines()[0].trim_end().to_owned())
+    }
+}
+
+fn connect(directory: &Path) -> (Cuse, File) {
+    let (ours, kernels) = UnixDatagram::pair().unwrap();
+    ours.set_nonblocking(true).and(kernels.set_nonblocking(true)).unwrap();
+    let cuse = Cuse::open(ours.into(), &Files::new(directory, 0)).unwrap();
+    (cuse, OwnedFd::from(kernels).into())
+}
+
+#[test]
+fn a_write_is_shown_and_answered_with_its_length() {
+    let mut bench = Bench::new();
+    let expected = [&words(&[24, 0])[..], &8u64.to_ne_bytes(), &words(&[3, 0])].concat();
+    assert_eq!(bench.ask(&write_request(8, b"Tea")), [expected]);
+    assert_eq!(bench.first_row(), "Tea");
+}
+
+#[test]
+fn a_successor_does_the_write_in_hand_once() {
+    let mut bench = Bench::new();
+    bench.replace_daemon(&write_request(2, b"Tea"));
+    assert_eq!(bench.answers(), [wire::answer(2, Ok(wire::written(3)))]);
+    bench.replace_daemon(&[]);
+    assert!(bench.answers().is_empty());
+    assert_eq!(bench.first_row(), "Tea");
+}
+
+#[test]
+fn a_successor_skips_a_write_whose_answer_is_refused() {
+    let mut bench = Bench::new();
+    bench.replace_daemon(&write_request(2, b"Tea"));
+    drop(bench.kernel);
+    bench.cuse.serve(&bench.display, Instant::now()).unwrap();
+    assert_eq!(bench.display.inspect(|state| state.display.screen().lines()[0].trim().len()), 0);
+}
+
+#[test]
+fn a_successor_has_the_readers_and_the_pollers() {
+    let mut bench = Bench::new();
+    let poll = [&7u64.to_ne_bytes()[..], &99u64.to_ne_bytes(), &words(&[1, 0])].concat();
+    let writable = wire::answer(2, Ok(wire::polled(POLLOUT | POLLWRNORM)));
+    assert_eq!(bench.ask(&request(40, 2, &poll)), [writable]);
+    assert!(bench.ask(&read_request(4)).is_empty());
+    bench.replace_daemon(&read_request(6));
+    assert!(bench.answers().is_empty());
+    bench.replace_daemon(&request(36, 5, &4u64.to_ne_bytes()));
+    assert_eq!(bench.answers(), [wire::answer(4, Err(Errno::EINTR))]);
+    assert_eq!(
+        bench.ask(&write_request(8, ASK_PRESENCE)),
+        [
+            wire::wake_poller(99),
+            wire::answer(6, Ok(PRESENT.to_vec())),
+            wire::answer(8, Ok(wire::written(2)))
+        ]
+    );
+}
+
+#[test]
+fn a_successor_has_the_unread_replies() {
+    let mut bench = Bench::new();
+    bench.ask(&write_request(2, ASK_PRESENCE));
+    bench.replace_daemon(&[]);
+    assert_eq!(bench.ask(&read_request(4)), [wire::answer(4, Ok(PRESENT.to_vec()))]);
+}
+
+#[test]
+fn an_unknown_or_short_request_is_answered() {
+    let mut bench = Bench::new();
+    for code in [20, 39] {
+        assert_eq!(bench.ask(&request(code, 2, &[0; 4])), [wire::answer(2, Err(Errno::ENOSYS))]);
+    }
+}
+
+proptest! {
+    #[test]
+    fn any_ioctl_is_done_or_refused_within_one_retry(
+        command in prop_oneof![0x5400..0x5470u32, 0x402C_542B..=0x402C_542Du32, any::<u32>()],
+        argument: u64,
+        memory in proptest::collection::vec(any::<u8>(), 80),
+    ) {
+        let mut port = Port::default();
+        if let Ok(output) = ioctls::call(&mut port, command as libc::Ioctl, argument, &memory) {
+            prop_assert!(output.len() <= memory.len());
+        }
+        let settings = ioctls::call(&mut port, libc::TCGETS2, 0, &[]).unwrap();
+        prop_assert!(u32_at(&settings, 40).is_some());
+    }
+}

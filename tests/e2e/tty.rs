@@ -1,0 +1,157 @@
+//! `tty` where it is a pty. The guest's checks cover CUSE.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{ErrorKind, Read, Write};
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+
+use nix::sys::termios::{FlowArg, tcflow};
+
+use crate::support::*;
+
+fn open_tty(nodes: &Nodes, flags: i32) -> File {
+    let mut options = OpenOptions::new();
+    options.read(true).write(true).custom_flags(libc::O_NOCTTY | flags);
+    options.open(nodes.path("tty")).unwrap()
+}
+
+#[track_caller]
+fn await_reply(tty: &mut File, expected: &[u8]) {
+    let mut reply = Vec::new();
+    eventually(
+        || {
+            let _ = tty.read_to_end(&mut reply);
+            reply.clone()
+        },
+        expected,
+    );
+}
+
+#[test]
+fn it_belongs_to_the_group_and_holds_up_no_reader_of_the_directory() {
+    let rig = Rig::new("epson", "");
+    assert_eq!(rig.nodes.status("tty"), "pty");
+    let [tty, line] = ["tty", "line1"].map(|node| fs::metadata(rig.nodes.path(node)).unwrap());
+    assert_eq!((tty.mode() & 0o777, tty.gid()), (0o660, line.gid()));
+    rig.nodes.write("line1", "Hi\n");
+    assert!(rig.nodes.bash("timeout 30 cat tty; timeout 30 grep . *").contains("line1:Hi"));
+}
+
+#[test]
+fn a_command_survives_a_reopening() {
+    let rig = Rig::new("epson", "");
+    rig.nodes.bash(r"printf '\x1f$' > tty; printf '\x03\x02' > tty; printf Hi > tty");
+    eventually(|| rig.nodes.screen(), ["", "  Hi"]);
+    assert_eq!(rig.sent(), bytes(r#"1F 24 03 02 "Hi""#));
+}
+
+#[test]
+fn replies_go_to_the_node_that_asked() {
+    let rig = Rig::new("epson", r#"input = "bd202""#);
+    let (mut stream, mut tty) = (rig.nodes.open("stream"), open_tty(&rig.nodes, 0));
+    stream.write_all(&bytes("04 01 50 FF 17")).unwrap();
+    tty.write_all(&bytes("04 01 50 31 17")).unwrap();
+    await_reply(&mut tty, &[0x06]);
+    await_reply(&mut stream, &[0x15]);
+}
+
+#[test]
+fn a_cooked_tty_neither_echoes_nor_edits_a_reply() {
+    let rig = Rig::new("epson", r#"input = "iee""#);
+    let mut tty = open_tty(&rig.nodes, libc::O_NONBLOCK);
+    rig.nodes.bash("stty -F tty sane");
+    tty.write_all(&bytes("1B 05 49")).unwrap();
+    await_reply(&mut tty, b"D,2,IEE.38470,-01\r");
+    tty.write_all(b"Hi").unwrap();
+    eventually(|| rig.nodes.screen(), ["Hi", ""]);
+}
+
+#[test]
+fn a_till_that_never_reads_its_replies_is_not_held_up() {
+    let rig = Rig::new("epson", r#"input = "iee""#);
+    let mut tty = open_tty(&rig.nodes, 0);
+    tty.write_all(&bytes("1B 05 49").repeat(20_000)).unwrap();
+    tty.write_all(b"Done").unwrap();
+    eventually(|| rig.nodes.screen(), ["Done", ""]);
+}
+
+#[test]
+#[allow(unsafe_code)]
+fn a_client_that_dies_leaves_it_neither_exclusive_nor_stopped() {
+    nix::ioctl_none_bad!(claim, libc::TIOCEXCL);
+    nix::ioctl_read_bad!(read_claim, libc::TIOCGEXCL, libc::c_int);
+    let rig = Rig::new("epson", "");
+    let (mut next, dying) = (open_tty(&rig.nodes, libc::O_NONBLOCK), open_tty(&rig.nodes, 0));
+    // SAFETY: the descriptor is open, and the call takes no argument.
+    unsafe { claim(dying.as_raw_fd()) }.unwrap();
+    tcflow(&dying, FlowArg::TCOOFF).unwrap();
+    drop(dying);
+    eventually(|| next.write(b"x").is_ok(), true);
+    let mut is_claimed = 1;
+    // SAFETY: the descriptor is open, and the call writes one int.
+    unsafe { read_claim(next.as_raw_fd(), &mut is_claimed) }.unwrap();
+    assert_eq!(is_claimed, 0);
+}
+
+#[test]
+fn a_stuck_display_holds_up_no_till() {
+    let rig = Rig::new("epson", "");
+    rig.device.set_draining(false);
+    let mut tty = open_tty(&rig.nodes, 0);
+    for sale in 1..=20_000 {
+        tty.write_all(format!("\x0CSale {sale}").as_bytes()).unwrap();
+    }
+    eventually(|| rig.nodes.screen(), ["Sale 20000", ""]);
+    rig.device.set_draining(true);
+    assert_eq!(rig.glass(), ["Sale 20000", ""]);
+}
+
+#[test]
+fn a_full_printer_queue_holds_back_that_till_alone_and_loses_nothing() {
+    let device = Device::new();
+    let printing = display(0, "epson", device.port(), "printer = true\nbaud = 4000000");
+    let daemon = Daemon::start(&(printing + &display(1, "epson", "sim", "")));
+    daemon.nodes(0).sync();
+    device.set_draining(false);
+
+    let mut tty = open_tty(&daemon.nodes(0), libc::O_NONBLOCK);
+    tty.write_all(&bytes("1B 3D 01")).unwrap();
+    let job: Vec<u8> = (0..=u8::MAX).cycle().take(2 << 20).collect();
+    let mut accepted = 0;
+    eventually(
+        || {
+            loop {
+                match tty.write(&job[accepted..]) {
+                    Ok(count @ 1..) => accepted += count,
+                    full => break assert_eq!(full.unwrap_err().kind(), ErrorKind::WouldBlock),
+                }
+            }
+            daemon.log().contains("poledisp0: tty: at most 1 MiB can wait for the printer")
+        },
+        true,
+    );
+    daemon.nodes(1).write("tty", "Other");
+    eventually(|| daemon.nodes(1).screen(), ["Other", ""]);
+
+    device.take();
+    device.set_draining(true);
+    let mut wire = Vec::new();
+    eventually(
+        || {
+            wire.extend(device.take());
+            wire.len() >= 3 + accepted
+        },
+        true,
+    );
+    assert!(wire[..3 + accepted] == [&bytes("1B 3D 01"), &job[..accepted]].concat());
+}
+
+#[test]
+fn a_reload_keeps_the_tty_of_a_display_that_stays() {
+    let daemon = Daemon::start(&(display(0, "epson", "sim", "") + &display(1, "epson", "sim", "")));
+    let [mut staying, mut leaving] = [0, 1].map(|number| open_tty(&daemon.nodes(number), 0));
+    daemon.reload(&display(0, "cd5220", "sim", ""));
+    staying.write_all(b"Still here").unwrap();
+    eventually(|| daemon.nodes(0).screen(), ["Still here", ""]);
+    assert_eq!(leaving.write(b"x").unwrap_err().raw_os_error(), Some(libc::EIO));
+}
