@@ -46,8 +46,10 @@ pub struct Fleet {
 
 impl Fleet {
     pub fn new(paths: Paths, root: Root, tree: Arc<Tree>) -> io::Result<Fleet> {
+        let ttys = Ttys::start(&paths.runtime_dir)?;
+        tree.before_tty_opens(ttys.tidier());
         Ok(Fleet {
-            ttys: Ttys::start(&paths.runtime_dir)?,
+            ttys,
             store: TtyStore::inherit(),
             paths,
             tree,

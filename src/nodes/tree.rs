@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::table::{NODES, Node};
 use crate::live::{LiveDisplay, lock};
@@ -23,6 +23,7 @@ pub enum Entry {
 pub struct Tree {
     displays: Mutex<BTreeMap<u8, Arc<LiveDisplay>>>,
     group: AtomicU32,
+    before_tty_opens: OnceLock<Box<dyn Fn() + Send + Sync>>,
 }
 
 impl Tree {
@@ -36,6 +37,11 @@ impl Tree {
 
     pub fn set_group(&self, group: u32) {
         self.group.store(group, Ordering::Relaxed);
+    }
+
+    /// `hook` runs whenever a `tty` link is followed, while the caller waits.
+    pub fn before_tty_opens(&self, hook: impl Fn() + Send + Sync + 'static) {
+        self.before_tty_opens.get_or_init(|| Box::new(hook));
     }
 
     pub(super) fn group(&self) -> u32 {
@@ -73,6 +79,7 @@ impl Tree {
         match self.entry(inode)? {
             Entry::Node(display, Node::Framebuffer) => Some(display.files.mirror.clone()),
             Entry::Node(display, Node::Tty) => {
+                self.before_tty_opens.get().inspect(|hook| hook());
                 display.inspect(|state| state.tty.as_ref().map(|tty| tty.path.clone()))
             }
             _ => None,

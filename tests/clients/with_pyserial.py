@@ -1,8 +1,6 @@
 """Usage: with_pyserial.py PORT SCENE"""
 
 import sys
-import termios
-import time
 
 import serial
 
@@ -24,12 +22,9 @@ def identity():
 
 
 def seven_even():
-    """A pty can only be put right after each open, so this waits until it has been."""
-    for count in range(20):
+    for count in range(500):
         with serial.Serial(PORT, 9600, bytesize=7, parity="E") as port:
             port.write(b"\x0cOpen %d" % (count + 1))
-            while not termios.tcgetattr(port)[3] & termios.ECHONL:
-                time.sleep(0.001)
 
 
 globals()[sys.argv[2]]()

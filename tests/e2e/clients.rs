@@ -50,7 +50,7 @@ fn pyserial_reopens_at_7e1() {
     let rig = Rig::new("epson", "");
     rig.nodes.bash("stty -F tty sane");
     client(&rig, "pyserial", &["seven_even"]);
-    await_screen(&rig, ["Open 20", ""]);
+    await_screen(&rig, ["Open 500", ""]);
 }
 
 #[test]

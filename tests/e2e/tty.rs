@@ -81,12 +81,13 @@ fn a_client_that_dies_leaves_it_neither_exclusive_nor_stopped() {
     nix::ioctl_none_bad!(claim, libc::TIOCEXCL);
     nix::ioctl_read_bad!(read_claim, libc::TIOCGEXCL, libc::c_int);
     let rig = Rig::new("epson", "");
-    let (mut next, dying) = (open_tty(&rig.nodes, libc::O_NONBLOCK), open_tty(&rig.nodes, 0));
+    let dying = open_tty(&rig.nodes, 0);
     // SAFETY: the descriptor is open, and the call takes no argument.
     unsafe { claim(dying.as_raw_fd()) }.unwrap();
     tcflow(&dying, FlowArg::TCOOFF).unwrap();
     drop(dying);
-    eventually(|| next.write(b"x").is_ok(), true);
+    let mut next = open_tty(&rig.nodes, libc::O_NONBLOCK);
+    next.write_all(b"x").unwrap();
     let mut is_claimed = 1;
     // SAFETY: the descriptor is open, and the call writes one int.
     unsafe { read_claim(next.as_raw_fd(), &mut is_claimed) }.unwrap();
@@ -144,6 +145,19 @@ fn a_full_printer_queue_holds_back_that_till_alone_and_loses_nothing() {
         true,
     );
     assert!(wire[..3 + accepted] == [&bytes("1B 3D 01"), &job[..accepted]].concat());
+}
+
+#[test]
+fn a_flood_on_one_tty_holds_up_no_other_and_no_reload() {
+    let config = display(0, "epson", "sim", "") + &display(1, "epson", "sim", "");
+    let daemon = Daemon::start(&config);
+    let mut flooded = open_tty(&daemon.nodes(0), 0);
+    let flood = std::thread::spawn(move || while flooded.write_all(&[b'x'; 4096]).is_ok() {});
+    eventually(|| daemon.nodes(0).screen()[0].len(), 20);
+    daemon.nodes(1).write("tty", "Other");
+    eventually(|| daemon.nodes(1).screen(), ["Other", ""]);
+    daemon.reload(&display(1, "epson", "sim", ""));
+    flood.join().unwrap();
 }
 
 #[test]

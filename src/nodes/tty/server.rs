@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread;
 use std::time::Instant;
 
@@ -49,8 +49,21 @@ struct Table {
     has_ended: bool,
 }
 
+struct SharedTable {
+    table: Mutex<Table>,
+    turnstile: Mutex<()>,
+}
+
+impl SharedTable {
+    /// A mutex alone is unfair: under a flood, the serving thread would take it back every time.
+    fn lock(&self) -> MutexGuard<'_, Table> {
+        let _next_in_line = lock(&self.turnstile);
+        lock(&self.table)
+    }
+}
+
 pub struct Ttys {
-    table: Arc<Mutex<Table>>,
+    table: Arc<SharedTable>,
     waker: Arc<Waker>,
     runtime_dir: PathBuf,
 }
@@ -58,13 +71,14 @@ pub struct Ttys {
 impl Ttys {
     pub fn start(runtime_dir: &Path) -> io::Result<Ttys> {
         let ready = Arc::new(Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?);
-        let table = Arc::new(Mutex::new(Table {
+        let table = Mutex::new(Table {
             ttys: BTreeMap::new(),
             deadlines: BTreeMap::new(),
             ready: Arc::clone(&ready),
             closes: None,
             has_ended: false,
-        }));
+        });
+        let table = Arc::new(SharedTable { table, turnstile: Mutex::default() });
         let waker = Arc::new(Waker::new()?);
         let (its_table, its_waker) = (Arc::clone(&table), Arc::clone(&waker));
         thread::Builder::new().name("tty".to_owned()).spawn(move || {
@@ -88,7 +102,7 @@ impl Ttys {
         if !is_inherited {
             files.remove();
         }
-        let mut table = lock(&self.table);
+        let mut table = self.table.lock();
         let adapter = match device {
             Device::Cuse(channel) => {
                 Adapter::Cuse(Box::new(Cuse::open(channel.try_clone()?, &files)?))
@@ -110,27 +124,34 @@ impl Ttys {
         Ok(())
     }
 
+    /// To be called before a client opens a tty, so that it cannot overtake the tidying up after
+    /// the last one.
+    pub fn tidier(&self) -> impl Fn() + Send + Sync + 'static {
+        let table = Arc::clone(&self.table);
+        move || table.lock().tidy_after_closes()
+    }
+
     /// Stops serving for good.
     pub fn remove(&self, number: u8) {
-        lock(&self.table).remove(number);
+        self.table.lock().remove(number);
         Files::new(&self.runtime_dir, number).remove();
     }
 
     /// Stops serving, between two requests, and leaves the files for the next daemon.
     pub fn stop(&self) {
-        let mut table = lock(&self.table);
+        let mut table = self.table.lock();
         table.ttys.clear();
         table.has_ended = true;
         self.waker.wake();
     }
 }
 
-fn run(table: &Mutex<Table>, ready: &Epoll, waker: &Waker) -> io::Result<()> {
+fn run(table: &SharedTable, ready: &Epoll, waker: &Waker) -> io::Result<()> {
     let mut events = [EpollEvent::empty(); 32];
     let mut deadline = None;
     loop {
         waker.wait([(ready.0.as_fd(), PollFlags::POLLIN)], deadline)?;
-        let mut table = lock(table);
+        let mut table = table.lock();
         if table.has_ended {
             return Ok(());
         }
