@@ -8,6 +8,7 @@ mod generate;
 mod glass;
 mod models;
 mod serve;
+mod service;
 mod snapshot;
 mod status;
 mod table;
@@ -55,6 +56,12 @@ enum Command {
     /// Write the manual pages and shell completions into a directory
     #[command(hide = true)]
     Generate { directory: PathBuf },
+    /// Do what needs privilege for a daemon that has none
+    #[command(hide = true)]
+    Helper(service::HelperOptions),
+    /// Make a daemon reload, and wait for the outcome
+    #[command(hide = true)]
+    Reload(service::ReloadOptions),
 }
 
 #[derive(Args)]
@@ -83,6 +90,8 @@ pub fn main() -> ExitCode {
         Command::Models => models::run(),
         Command::Decode(options) => decode::run(&options),
         Command::Generate { directory } => generate::run(&directory),
+        Command::Helper(options) => service::help_daemon(&options, &root),
+        Command::Reload(options) => service::reload(&options),
     };
     outcome.unwrap_or_else(|error| {
         // As in `poledisp models | head`.

@@ -23,6 +23,9 @@ pub struct Options {
     /// The least serious lines to log: error, warn, info or debug
     #[arg(long, value_name = "LEVEL", default_value = "info")]
     log_level: LevelFilter,
+    /// The socket of the helper that makes the nodes, for a daemon with no privilege
+    #[arg(long, value_name = "SOCKET", hide = true)]
+    helper: Option<PathBuf>,
     /// For `poledisp demo`, which must leave no mount behind even if it is killed
     #[arg(long, hide = true)]
     stop_with_parent: bool,
@@ -32,8 +35,9 @@ pub fn run(options: Options, root: PathBuf) -> Outcome {
     if options.stop_with_parent {
         nix::sys::prctl::set_pdeathsig(Signal::SIGTERM)?;
     }
-    let Options { config: ConfigOption { config }, runtime_dir, state_dir, log_level, .. } =
-        options;
-    daemon::serve(Paths { config, root, runtime_dir, state_dir }, log_level)?;
+    let Options {
+        config: ConfigOption { config }, runtime_dir, state_dir, log_level, helper, ..
+    } = options;
+    daemon::serve(Paths { config, root, runtime_dir, state_dir, helper }, log_level)?;
     Ok(ExitCode::SUCCESS)
 }

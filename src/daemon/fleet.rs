@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::io;
-use std::os::unix::fs::chown;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -13,7 +12,6 @@ use super::config::DisplayConfig;
 use super::root::Root;
 use super::tty_store::TtyStore;
 use crate::display::Arrival;
-use crate::files::Doing;
 use crate::link::PortAddress;
 use crate::live::{Clock, DisplayFiles, Driver, LiveDisplay};
 use crate::nodes::Tree;
@@ -58,6 +56,10 @@ impl Fleet {
             lines: Vec::new(),
             root,
         })
+    }
+
+    pub fn root(&self) -> &Root {
+        &self.root
     }
 
     pub fn count(&self) -> usize {
@@ -164,9 +166,7 @@ impl Fleet {
                 live
             }
         };
-        if let Err(error) = chown(&live.files.mirror, None, Some(group.as_raw()))
-            .doing("give the group", &live.files.mirror)
-        {
+        if let Err(error) = self.root.give_mirror_to_group(&live.files.mirror, group) {
             live.warn(error);
         }
         // The other nodes are of use without it.
@@ -188,7 +188,7 @@ impl Fleet {
                 self.store.keep(live.number, &device);
             }
         }
-        path().map_or(Ok(()), |path| self.root.give_tty_to_group(&path, group))
+        path().map_or(Ok(()), |path| self.root.give_tty_to_group(live.number, &path, group))
     }
 
     fn new_device(&self, live: &LiveDisplay) -> io::Result<Device> {

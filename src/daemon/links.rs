@@ -18,37 +18,37 @@ const RECORD_NAME: &str = ".poledisp.links";
 /// Each link, and the number of its display.
 pub type Wanted = BTreeMap<PathBuf, u8>;
 
-/// Makes the `wanted` links to the displays in `root`, which is absolute, and removes those that
-/// are wanted no longer. A link that cannot be made does not stop the others.
-pub fn apply(root: &Path, wanted: &Wanted) -> Vec<io::Error> {
-    let record = root.join(RECORD_NAME);
+/// Makes the `wanted` links to `N/tty` in `ttys`, a hidden directory in the root, and removes those
+/// that are wanted no longer. A link that cannot be made does not stop the others.
+pub fn apply(ttys: &Path, wanted: &Wanted) -> Vec<io::Error> {
+    let record = ttys.with_file_name(RECORD_NAME);
     let recorded = fs::read(&record).unwrap_or_default();
     let earlier = recorded.split(|byte| *byte == b'\n').map(OsStr::from_bytes).map(Path::new);
     let mut outcomes = Vec::new();
     for link in earlier.chain(wanted.keys().map(PathBuf::as_path)) {
-        if display_of(root, link).is_some_and(|number| wanted.get(link) != Some(&number)) {
+        if display_of(ttys, link).is_some_and(|number| wanted.get(link) != Some(&number)) {
             outcomes.push(fs::remove_file(link).doing("remove the link", link));
         }
     }
     // Before the links, so that there is never one that it does not have.
     outcomes.push(write_record(&record, wanted).doing("write", &record));
-    for (link, number) in wanted.iter().filter(|(link, _)| display_of(root, link).is_none()) {
-        outcomes.push(make(link, &target(root, *number)).doing("make the link", link));
+    for (link, number) in wanted.iter().filter(|(link, _)| display_of(ttys, link).is_none()) {
+        outcomes.push(make(link, &target(ttys, *number)).doing("make the link", link));
     }
     outcomes.into_iter().filter_map(Result::err).collect()
 }
 
-/// Through the hidden mount, which tells our links from an admin's own to `poledispN/tty`, and
+/// Through the hidden directory, which tells our links from an admin's own to `poledispN/tty`, and
 /// which after a power cut cannot lead to somebody else's pty.
-fn target(root: &Path, number: u8) -> PathBuf {
-    root.join(format!(".poledisp/{number}/tty"))
+fn target(ttys: &Path, number: u8) -> PathBuf {
+    ttys.join(format!("{number}/tty"))
 }
 
 /// `None` unless `link` is one of ours.
-fn display_of(root: &Path, link: &Path) -> Option<u8> {
+fn display_of(ttys: &Path, link: &Path) -> Option<u8> {
     let found = fs::read_link(link).ok()?;
     let number = found.parent()?.file_name()?.to_str()?.parse().ok()?;
-    (found == target(root, number)).then_some(number)
+    (found == target(ttys, number)).then_some(number)
 }
 
 fn make(link: &Path, target: &Path) -> io::Result<()> {

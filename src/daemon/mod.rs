@@ -2,15 +2,18 @@
 
 pub mod config;
 mod detection;
+mod directory;
 mod fleet;
+pub mod helper;
 mod links;
 mod logging;
 mod pid_lock;
+pub mod reload;
 mod root;
 mod tty_store;
 
 pub use detection::judge_all;
-pub use root::{display_dir, mount_point};
+pub use directory::{display_dir, mount_point};
 
 use std::error::Error;
 use std::os::fd::AsFd;
@@ -42,12 +45,15 @@ pub struct Paths {
     pub root: PathBuf,
     pub runtime_dir: PathBuf,
     pub state_dir: PathBuf,
+    /// The socket of a helper that does what needs privilege.
+    pub helper: Option<PathBuf>,
 }
 
 /// Runs until SIGTERM or SIGINT.
 pub fn serve(paths: Paths, log_level: log::LevelFilter) -> Result<(), Box<dyn Error>> {
     // Before any thread starts, so that all of them leave signals to this one.
-    let handled = SigSet::from_iter([Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP]);
+    let handled =
+        SigSet::from_iter([Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP, reload::REQUEST]);
     handled.thread_block()?;
     let signals = SignalFd::with_flags(&handled, SfdFlags::SFD_CLOEXEC | SfdFlags::SFD_NONBLOCK)?;
     logging::start(log_level)?;
@@ -72,7 +78,7 @@ impl Daemon {
     fn start(mut paths: Paths) -> Result<Daemon, Box<dyn Error>> {
         let config = Config::load(paths.config.as_deref())?;
         raise_descriptor_limit();
-        let root = Root::claim(&paths.root)?;
+        let root = Root::claim(&paths)?;
         paths.runtime_dir = prepare_runtime_dir(&paths.runtime_dir)?;
         let runtime_lock = PidLock::take(&paths.runtime_dir.join("poledisp.pid"))?;
 
@@ -118,10 +124,13 @@ impl Daemon {
                     format!("the nodes in {} were unmounted", self.paths.root.display()).into()
                 );
             }
-            match signals.read_signal()?.map(|info| info.ssi_signo as i32) {
+            match signals.read_signal()?.map(|info| (info.ssi_signo as i32, info.ssi_pid)) {
                 None if has_bus_changed => self.follow_bus(),
                 None => {}
-                Some(libc::SIGHUP) => self.reload(),
+                Some((libc::SIGHUP, _)) => _ = self.reload(),
+                Some((signal, sender)) if signal == reload::REQUEST as i32 => {
+                    reload::answer(sender, self.reload())
+                }
                 Some(_) => break,
             }
         }
@@ -147,29 +156,39 @@ impl Daemon {
         }
     }
 
-    fn apply(&mut self, wanted: Vec<DisplayConfig>, arrival: Arrival) {
-        for error in self.fleet.apply(&wanted, group_of(&self.config), arrival) {
-            log::error!("{error}");
-        }
+    /// Returns whether every display could be started.
+    fn apply(&mut self, wanted: Vec<DisplayConfig>, arrival: Arrival) -> bool {
+        let errors = self.fleet.apply(&wanted, group_of(&self.config), arrival);
+        errors.iter().for_each(|error| log::error!("{error}"));
         self.wanted = wanted;
         self.detection.save();
+        errors.is_empty()
     }
 
-    fn reload(&mut self) {
+    /// Returns whether all of the configuration is in force.
+    fn reload(&mut self) -> bool {
         let _ = NotifyState::monotonic_usec_now()
             .and_then(|time| sd_notify::notify(&[NotifyState::Reloading, time]));
-        match Config::load(self.paths.config.as_deref()) {
+        match self.read_configuration() {
             Ok(config) => {
                 let wanted = self.detection.afresh(&config);
                 self.config = config;
-                self.apply(wanted, Arrival::AtStart);
+                let is_complete = self.apply(wanted, Arrival::AtStart);
                 self.announce("reloaded");
+                is_complete
             }
             Err(error) => {
                 log::error!("{error}");
                 self.announce("kept the running configuration");
+                false
             }
         }
+    }
+
+    fn read_configuration(&self) -> Result<Config, Box<dyn Error>> {
+        let config = Config::load(self.paths.config.as_deref())?;
+        self.fleet.root().read_configuration()?;
+        Ok(config)
     }
 
     fn status(&self) -> String {

@@ -66,6 +66,13 @@ has_status() { grep -Fx -- "$2" "/dev/poledisp$1/status" || { cat "/dev/poledisp
 
 daemon_pid() { systemctl show --property MainPID --value poledisp; }
 
+is_replaced() { [[ $(daemon_pid) != "$1" ]] && systemctl is-active poledisp; }
+
+# is_reading PID: it is blocked in a read of its standard input.
+is_reading() { [[ $(<"/proc/$1/syscall") == "0 0x0 "* ]]; }
+
+has_ended() { ! kill -0 "$1" 2>/dev/null; }
+
 journal_cursor() { journalctl --quiet --lines 0 --show-cursor | sed -n 's/^-- cursor: //p'; }
 
 # logged CURSOR TEXT: the service has logged TEXT since journal_cursor printed CURSOR.
@@ -78,3 +85,16 @@ plug_ftdi() {
 }
 
 unplug_ftdi() { python3 /mnt/share/qmp.py device_del id=pole; }
+
+# simulated NUMBER [LINE...]: prints the configuration of a simulated display.
+simulated() { printf '%s\n' '[[display]]' "number = $1" 'model = "epson"' 'port = "sim"' "${@:2}"; }
+
+# has_left_nothing: no process, mount, node or link of poledisp's is there.
+has_left_nothing() {
+    ! {
+        grep poledisp /proc/self/mountinfo
+        find /dev -maxdepth 1 -name '*poledisp*' -o -name 'ttyPD*' -o -lname '*poledisp*'
+        find /run -maxdepth 1 -name 'poledisp-*'
+        pgrep --list-full --exact poledisp
+    } | grep .
+}

@@ -48,7 +48,7 @@ impl Device {
     }
 }
 
-fn cuse_path(number: u8) -> PathBuf {
+pub fn cuse_path(number: u8) -> PathBuf {
     PathBuf::from(format!("/dev/{NAME_PREFIX}{number}"))
 }
 

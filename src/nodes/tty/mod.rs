@@ -5,7 +5,7 @@ mod device;
 mod pty;
 mod server;
 
-pub use device::{Device, create_cuse, give_to_group};
+pub use device::{Device, create_cuse, cuse_path, give_to_group};
 pub use server::Ttys;
 
 use std::fs::File;

@@ -24,7 +24,7 @@ model = "epson"
 port = "/dev/serial/by-id/usb-QEMU_QEMU_USB_SERIAL_INSTALL-if00-port0"
 power_up_ms = 0
 TOML
-eventually "a display is offline until its port is there" has_status 0 state=offline
+check "a display is offline until its port is there" has_status 0 state=offline
 at_exit unplug_ftdi
 for text in Plugged REPLUGGED; do
     echo "$text" >/dev/poledisp0/line1

@@ -1,0 +1,142 @@
+//! What the daemon puts into its root, normally `/dev`: one hidden mount, and a link for each display.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use fuser::{MountOption, Session, SessionACL};
+use nix::errno::Errno;
+use nix::mount::{MntFlags, MsFlags, mount, umount2};
+
+use super::pid_lock::PidLock;
+use crate::files::Doing;
+use crate::nodes::Nodes;
+
+const FILESYSTEM_NAME: &str = "poledisp";
+const MOUNT_NAME: &str = ".poledisp";
+const LOCK_NAME: &str = ".poledisp.lock";
+
+/// Dropping it takes everything out again.
+pub struct Directory {
+    path: PathBuf,
+    _lock: PidLock,
+}
+
+impl Directory {
+    /// Clears away what a killed daemon left, and refuses a root that a living one has.
+    pub fn claim(path: &Path) -> io::Result<Directory> {
+        fs::create_dir_all(path).doing("create", path)?;
+        let path = path.canonicalize().doing("find", path)?;
+        let root = Directory { _lock: PidLock::take(&path.join(LOCK_NAME))?, path };
+        root.clear();
+        fs::create_dir(root.mount_point()).doing("create", &root.mount_point())?;
+        Ok(root)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn mount_point(&self) -> PathBuf {
+        mount_point(&self.path)
+    }
+
+    pub fn mount(&self, nodes: impl Fn() -> Nodes) -> io::Result<Session<Nodes>> {
+        let mut options = fuser::Config::default();
+        options.mount_options = vec![
+            MountOption::FSName(FILESYSTEM_NAME.to_owned()),
+            MountOption::Subtype(FILESYSTEM_NAME.to_owned()),
+            MountOption::DefaultPermissions,
+            MountOption::NoExec,
+        ];
+        options.acl = SessionACL::All;
+        let mut session = Session::new(nodes(), self.mount_point(), &options);
+        if session.is_err() && !nix::unistd::geteuid().is_root() {
+            options.acl = SessionACL::Owner;
+            session = Session::new(nodes(), self.mount_point(), &options).inspect(|_| {
+                log::info!("only this user can reach the nodes: /etc/fuse.conf does not have user_allow_other");
+            });
+        }
+        session
+            .map_err(|error| {
+                io::Error::other(format!(
+                    "{}; poledisp needs /dev/fuse, and root or fusermount3 (package fuse3)",
+                    error.to_string().trim()
+                ))
+            })
+            .doing("mount", &self.mount_point())
+    }
+
+    /// Mounts for another process to serve, through the descriptor that it returns. Needs root.
+    pub fn mount_for(&self, user: u32, group: u32) -> io::Result<OwnedFd> {
+        let device = Path::new("/dev/fuse");
+        let channel = File::options().read(true).write(true).open(device).doing("open", device)?;
+        let options = format!(
+            "fd={},rootmode=40000,user_id={user},group_id={group},allow_other,default_permissions",
+            channel.as_raw_fd()
+        );
+        let (kind, target) = (format!("fuse.{FILESYSTEM_NAME}"), self.mount_point());
+        let flags = MsFlags::MS_NOSUID | MsFlags::MS_NODEV | MsFlags::MS_NOEXEC;
+        mount(Some(FILESYSTEM_NAME), &target, Some(kind.as_str()), flags, Some(options.as_str()))
+            .doing("mount", &target)?;
+        Ok(channel.into())
+    }
+
+    pub fn link(&self, number: u8) -> io::Result<()> {
+        let link = display_dir(&self.path, number);
+        symlink(link_target(number), &link).doing("create", &link)
+    }
+
+    /// Leaves alone whatever else has that name.
+    pub fn unlink(&self, number: u8) {
+        let link = display_dir(&self.path, number);
+        if fs::read_link(&link).is_ok_and(|target| target == link_target(number)) {
+            let _ = fs::remove_file(link);
+        }
+    }
+
+    fn clear(&self) {
+        (0..=u8::MAX).for_each(|number| self.unlink(number));
+        // Busy means mounted. Asking any other way would need an answer from the mount itself.
+        while fs::remove_dir(self.mount_point())
+            .is_err_and(|error| error.kind() == ErrorKind::ResourceBusy)
+            && unmount(&self.mount_point())
+        {}
+    }
+}
+
+impl Drop for Directory {
+    fn drop(&mut self) {
+        self.clear();
+    }
+}
+
+/// Where the nodes of all displays are mounted.
+pub fn mount_point(root: &Path) -> PathBuf {
+    root.join(MOUNT_NAME)
+}
+
+/// Where users find a display.
+pub fn display_dir(root: &Path, number: u8) -> PathBuf {
+    root.join(format!("poledisp{number}"))
+}
+
+fn link_target(number: u8) -> PathBuf {
+    Path::new(MOUNT_NAME).join(number.to_string())
+}
+
+/// Lazily, since a till may hold a node open.
+fn unmount(path: &Path) -> bool {
+    match umount2(path, MntFlags::MNT_DETACH | MntFlags::UMOUNT_NOFOLLOW) {
+        Err(Errno::EPERM) => Command::new("fusermount3")
+            .arg("-uz")
+            .arg(path)
+            .stderr(Stdio::null())
+            .status()
+            .is_ok_and(|status| status.success()),
+        outcome => outcome.is_ok(),
+    }
+}

@@ -1,0 +1,66 @@
+"""Usage: 13-till.py TEXT. Holds nodes open until a line of input says that the daemon is new."""
+
+import errno
+import mmap
+import os
+import select
+import sys
+import time
+import tty
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+LINKS = ["/dev/till0", "/dev/till1"]
+ASK_IDENTITY = b"\x1b\x05I"
+IDENTITY = b"D,2,IEE.38470,-01\r"
+
+
+def read_identity(port: int) -> bytes:
+    reply = b""
+    while not reply.endswith(b"\r"):
+        part = os.read(port, 64)
+        assert part, "the tty hung up"
+        reply += part
+    return reply
+
+
+def count_blocked_readers(ports: list[int]) -> int:
+    calls = [path.read_text() for path in Path("/proc/self/task").glob("*/syscall")]
+    return sum(call.startswith(f"0 {port:#x} ") for call in calls for port in ports)
+
+
+def wait_until(condition) -> None:
+    while not condition():
+        time.sleep(0.01)
+
+
+def main(text: str) -> None:
+    ports = [os.open(link, os.O_RDWR | os.O_NOCTTY) for link in LINKS]
+    devices = [os.fstat(port).st_rdev for port in ports]
+    for port in ports:
+        tty.setraw(port)
+    line = os.open("/dev/poledisp0/line1", os.O_WRONLY)
+    with open("/dev/poledisp0/framebuffer", "rb") as file:
+        mirror = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    pool = ThreadPoolExecutor()
+    replies = [pool.submit(read_identity, port) for port in ports]
+    wait_until(lambda: count_blocked_readers(ports) == len(ports))
+
+    print("ready", flush=True)
+    while not select.select([sys.stdin], [], [], 0.01)[0]:
+        assert [os.stat(link).st_rdev for link in LINKS] == devices
+
+    for port, reply in zip(ports, replies):
+        os.write(port, b"\x0c" + text.encode() + ASK_IDENTITY)
+        assert reply.result() == IDENTITY, reply.result()
+    # Cells are a scalar and its attributes, four bytes each.
+    cells = int.from_bytes(mirror[32:36], "little")
+    wait_until(lambda: mirror[cells : cells + 8 * len(text) : 8] == text.encode())
+    try:
+        os.write(line, b"Lost\n")
+    except OSError as error:
+        assert error.errno == errno.ENOTCONN, error
+        print("passed")
+
+
+main(sys.argv[1])
