@@ -101,7 +101,11 @@ pub fn main() -> ExitCode {
         {
             return ExitCode::SUCCESS;
         }
-        let _ = writeln!(io::stderr(), "poledisp: {error}");
+        report(&*error);
         ExitCode::FAILURE
     })
+}
+
+fn report(error: &dyn Error) {
+    let _ = writeln!(io::stderr(), "poledisp: {error}");
 }

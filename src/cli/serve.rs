@@ -7,8 +7,12 @@ use clap::Args;
 use log::LevelFilter;
 use nix::sys::signal::Signal;
 
-use super::{ConfigOption, Outcome};
+use super::{ConfigOption, Outcome, report};
+use crate::daemon::config::ConfigError;
 use crate::daemon::{self, Paths};
+
+/// From sysexits.h. It tells systemd that starting again is of no use.
+const EX_CONFIG: u8 = 78;
 
 #[derive(Args)]
 pub struct Options {
@@ -38,6 +42,11 @@ pub fn run(options: Options, root: PathBuf) -> Outcome {
     let Options {
         config: ConfigOption { config }, runtime_dir, state_dir, log_level, helper, ..
     } = options;
-    daemon::serve(Paths { config, root, runtime_dir, state_dir, helper }, log_level)?;
-    Ok(ExitCode::SUCCESS)
+    match daemon::serve(Paths { config, root, runtime_dir, state_dir, helper }, log_level) {
+        Err(error) if error.is::<ConfigError>() => {
+            report(&*error);
+            Ok(ExitCode::from(EX_CONFIG))
+        }
+        outcome => outcome.map(|()| ExitCode::SUCCESS),
+    }
 }

@@ -91,10 +91,13 @@ simulated() { printf '%s\n' '[[display]]' "number = $1" 'model = "epson"' 'port 
 
 # has_left_nothing: no process, mount, node or link of poledisp's is there.
 has_left_nothing() {
-    ! {
-        grep poledisp /proc/self/mountinfo
+    local left
+    left=$(
+        grep poledisp /proc/self/mountinfo || true
         find /dev -maxdepth 1 -name '*poledisp*' -o -name 'ttyPD*' -o -lname '*poledisp*'
         find /run -maxdepth 1 -name 'poledisp-*'
-        pgrep --list-full --exact poledisp
-    } | grep .
+        pgrep --list-full --exact poledisp || true
+    )
+    echo "$left"
+    [[ -z $left ]]
 }

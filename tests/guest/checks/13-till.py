@@ -47,7 +47,7 @@ def main(text: str) -> None:
     wait_until(lambda: count_blocked_readers(ports) == len(ports))
 
     print("ready", flush=True)
-    while not select.select([sys.stdin], [], [], 0.01)[0]:
+    while not select.select([sys.stdin], [], [], 0.05)[0]:
         assert [os.stat(link).st_rdev for link in LINKS] == devices
 
     for port, reply in zip(ports, replies):

@@ -12,9 +12,6 @@ done)
 eventually "one tty is CUSE" has_status 0 tty=cuse
 eventually "the other is a pty" has_status 1 tty=pty
 
-is_reading() { [[ $(<"/proc/$1/syscall") == "0 0x0 "* ]]; }
-has_ended() { ! kill -0 "$1" 2>/dev/null; }
-is_replaced() { [[ $(daemon_pid) != "$1" ]] && systemctl is-active poledisp; }
 restart() { systemctl reset-failed poledisp; systemctl restart poledisp; }
 kill_daemon() {
     local pid

@@ -13,6 +13,7 @@ start_till() {
     head -c1 <&4 >/dev/null 2>&1 &
     reader=$!
     eventually "a till is waiting on tty" is_reading $reader
+    if has_left_nothing >/dev/null; then fail "a running service goes unseen"; fi
 }
 
 till_is_let_go() {
