@@ -10,9 +10,9 @@ use std::{io, thread};
 use fuser::{
     BsdFileFlags, Errno, FileAttr, FileHandle, FileType, Filesystem, FopenFlags, Generation,
     INodeNo, InitFlags, IoctlFlags, KernelConfig, LockOwner, OpenAccMode, OpenFlags, Owner,
-    PollEvents, PollFlags, PollNotifier, ReplyAttr, ReplyCreate, ReplyData, ReplyDirectory,
-    ReplyEmpty, ReplyEntry, ReplyIoctl, ReplyOpen, ReplyPoll, ReplyWrite, Request, TimeOrNow,
-    WriteFlags,
+    PollEvents, PollFlags, PollNotifier, RenameFlags, ReplyAttr, ReplyCreate, ReplyData,
+    ReplyDirectory, ReplyEmpty, ReplyEntry, ReplyIoctl, ReplyOpen, ReplyPoll, ReplyWrite, Request,
+    TimeOrNow, WriteFlags,
 };
 
 use super::handle::Handle;
@@ -45,7 +45,9 @@ impl Nodes {
 
     fn attributes(&self, inode: u64) -> Option<FileAttr> {
         let (kind, perm) = match self.tree.entry(inode)? {
-            Entry::Root | Entry::Directory(_) => (FileType::Directory, 0o555),
+            Entry::Root => (FileType::Directory, 0o555),
+            // Writable, so that a write to an absent node is not reported as a matter of permission.
+            Entry::Directory(_) => (FileType::Directory, 0o775),
             Entry::Node(_, node) => match node.access() {
                 Access::ReadOnly => (FileType::RegularFile, 0o440),
                 Access::ReadWrite => (FileType::RegularFile, 0o660),
@@ -190,7 +192,7 @@ impl Filesystem for Nodes {
         reply.ok();
     }
 
-    /// Reached only by root writing to a node that is not there.
+    /// A write to a node that is not there.
     fn create(
         &self,
         _: &Request,
@@ -204,6 +206,33 @@ impl Filesystem for Nodes {
         reply: ReplyCreate,
     ) {
         reply.error(Errno::ENOENT);
+    }
+
+    fn mkdir(
+        &self,
+        _: &Request,
+        _: INodeNo,
+        _: &OsStr,
+        _: u32,
+        _: u32,
+        _: Owner,
+        reply: ReplyEntry,
+    ) {
+        reply.error(Errno::EPERM);
+    }
+
+    fn rename(
+        &self,
+        _: &Request,
+        _: INodeNo,
+        _: &OsStr,
+        _: INodeNo,
+        _: &OsStr,
+        _: RenameFlags,
+        _: Option<Owner>,
+        reply: ReplyEmpty,
+    ) {
+        reply.error(Errno::EPERM);
     }
 
     fn unlink(&self, _: &Request, _: INodeNo, _: &OsStr, reply: ReplyEmpty) {

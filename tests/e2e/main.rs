@@ -14,6 +14,7 @@ mod snapshot;
 mod status;
 mod streams;
 mod text_nodes;
+mod tree;
 mod tty;
 mod tty_links;
 mod watch;

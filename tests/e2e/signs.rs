@@ -61,7 +61,7 @@ fn xoff_holds_the_line_until_xon() {
 #[test]
 fn rows_and_columns_follow_the_font() {
     let rig = Rig::new("m1000", "scroll_step_ms = 0");
-    rig.nodes.bash("printf 'Large letters\nsecond\n' > text; echo 4 > font");
+    rig.nodes.bash("echo 'Large letters' > line1; echo second > line2; echo 4 > font");
     assert_eq!(
         (rig.nodes.read("screen"), rig.nodes.status("columns")),
         ("Large le\n".into(), "8".into())

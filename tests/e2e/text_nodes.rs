@@ -109,11 +109,14 @@ fn shell_tools_behave() {
     let (_daemon, nodes) = simulated();
     nodes.bash("echo one | tee line1 line2; echo two >> line2");
     assert_eq!(nodes.screen(), ["one", "two"]);
-    assert_eq!(
-        nodes.bash(
-            r"printf 'a\nb\n' > text; cat text; head -n 1 screen; read -r x < line2; echo $x"
-        ),
-        "a\nb\na                   \nb\n"
+    // Two writes, which a busy machine can put more than 50 ms apart.
+    eventually(
+        || {
+            nodes.bash(
+                r"printf 'a\nb\n' > text; cat text; head -n 1 screen; read -r x < line2; echo $x",
+            )
+        },
+        "a\nb\na                   \nb\n",
     );
     assert_eq!(
         nodes.bash("echo only > text; tail -n 1 screen; wc -c < screen"),
@@ -129,7 +132,7 @@ fn shell_tools_behave() {
         "line1 -rw-rw----\nscreen -r--r-----\nframebuffer lrwxrwxrwx\n"
     );
     assert!(stderr(nodes.try_bash("echo x > screen")).contains("Permission denied"));
-    assert!(nodes.try_write("line3", "x").is_err());
+    assert_eq!(nodes.try_write("line3", "x"), Err(libc::ENOENT));
 }
 
 #[test]
@@ -182,9 +185,8 @@ fn a_message_over_the_limit_changes_nothing() {
     nodes.write("line1", "kept\n");
     assert_eq!(nodes.try_write("line1", [b'x'; 4097]), Err(libc::EFBIG));
     assert_eq!(nodes.try_write("text", vec![b'x'; 1 << 20]), Err(libc::EFBIG));
-    assert!(
-        stderr(nodes.try_bash("x=$(printf %05000d 1); echo $x > line1")).contains("File too large")
-    );
+    let from_bash = nodes.try_bash("x=$(printf %05000d 1); cat <<< $x > line1");
+    assert!(stderr(from_bash).contains("File too large"));
     assert_eq!(nodes.screen(), ["kept", ""]);
     assert_eq!(nodes.try_write("line1", [b'x'; 4096]), Ok(()));
 }

@@ -39,11 +39,10 @@ impl<'a> Source<'a> {
                 .split_once('=')
                 .map(|(key, _)| format!("{}: ", excerpt(key.trim())))
                 .unwrap_or_default();
-            let hint = if line.contains(['“', '”', '„', '‘', '’']) {
-                "; accepted: straight quotes (\")"
-            } else {
-                ""
-            };
+            // What a word processor or a web page puts in place of the plain characters.
+            let is_typeset = line.contains(['“', '”', '„', '‘', '’', '\u{A0}']);
+            let hint =
+                if is_typeset { "; the line has curly quotes or a no-break space" } else { "" };
             self.error(at, &format!("{key}{}{hint}", error.message()))
         })
     }

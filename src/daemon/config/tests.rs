@@ -85,7 +85,6 @@ fn an_error_names_file_line_key_and_what_is_accepted() {
         ("quirks = { magic = true }", "magic: "),
         ("group = \"pos\"", "group: belongs above the first [[display]]"),
         ("charset = cp858", "charset: "),
-        ("charset = “cp858”", "charset: "),
         ("number = 1", "number: duplicate key"),
     ] {
         let error = load(format!("{DISPLAY}{keys}\n")).unwrap_err();
@@ -113,6 +112,13 @@ fn missing_and_impossible_basics_are_named() {
     ] {
         let error = load(text).unwrap_err();
         assert!(error.starts_with(expected), "{error}");
+    }
+}
+
+#[test]
+fn typeset_characters_are_pointed_out() {
+    for line in ["group = “pos”", "group =\u{A0}\"pos\""] {
+        assert!(load(line).unwrap_err().ends_with("curly quotes or a no-break space"));
     }
 }
 
