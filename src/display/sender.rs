@@ -34,6 +34,7 @@ pub struct Transmission {
     pub wire: Wire,
     pub line: Line,
     purpose: Purpose,
+    connection: Option<Instant>,
 }
 
 #[derive(Debug)]
@@ -71,6 +72,8 @@ pub struct Sender {
     /// `None` where the device has to be initialised first.
     shown: Option<Frame>,
     painted_revision: u64,
+    /// When the port was opened, which tells this connection's transmissions from an earlier one's.
+    connection: Option<Instant>,
     listening_from: Option<Instant>,
     /// Times at which to restate, besides the regular refresh.
     restates_due: Vec<Instant>,
@@ -93,6 +96,7 @@ impl Sender {
             burst_start: None,
             shown: None,
             painted_revision: 0,
+            connection: None,
             listening_from: None,
             restates_due: Vec::new(),
             last_full_paint: None,
@@ -131,6 +135,7 @@ impl Sender {
     }
 
     pub fn connected(&mut self, model: &Model, arrival: Arrival, now: Instant) {
+        self.connection = Some(now);
         let powered_up =
             Some(model.power_up).filter(|delay| !delay.is_zero()).map(|delay| now + delay);
         (self.listening_from, self.restates_due) = match arrival {
@@ -172,8 +177,8 @@ impl Sender {
             return Next::Wait(Some(start));
         }
         let routing = setup.model.abilities.routing.as_ref().filter(|_| self.print_queue.is_some());
-        let send =
-            |(wire, purpose)| Next::Send(Transmission { wire, line: setup.model.line, purpose });
+        let (line, connection) = (setup.model.line, self.connection);
+        let send = |(wire, purpose)| Next::Send(Transmission { wire, line, purpose, connection });
         if let Some(queue) = &mut self.print_queue {
             if queue.retire(now) {
                 // A job may have held commands that the display obeyed too.
@@ -270,6 +275,9 @@ impl Sender {
 
     /// Returns what a verb has done to the device.
     pub fn transmitted(&mut self, transmission: Transmission, now: Instant) -> Aftermath {
+        if transmission.connection != self.connection {
+            return Aftermath::Nothing;
+        }
         self.printed_last = matches!(transmission.purpose, Purpose::Print(_));
         match transmission.purpose {
             Purpose::Initialise(frame) => {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::repeats::Repeats;
 use super::wiring::{Ending, Wiring};
-use super::{LiveDisplay, Waker, lock};
+use super::{LiveDisplay, State, Waker, lock};
 use crate::display::Arrival;
 use crate::files::describe;
 use crate::link::PortAddress;
@@ -37,6 +37,11 @@ pub(super) struct Post {
 impl Post {
     pub fn displays(&self) -> Arc<[Arc<LiveDisplay>]> {
         Arc::clone(&lock(&self.displays))
+    }
+
+    pub fn serves(&self, state: &State) -> bool {
+        state.is_served()
+            && state.port_waker.as_ref().is_some_and(|waker| Arc::ptr_eq(waker, &self.waker))
     }
 
     pub fn stop_by(&self) -> Option<Instant> {

@@ -66,6 +66,10 @@ impl<'a> Wiring<'a> {
         let mut wake_at = None;
         for display in self.post.displays().iter() {
             let next = display.change_from_port(|state, now| {
+                // A reload has taken it off the line since this round began.
+                if !self.post.serves(state) {
+                    return Next::Wait(None);
+                }
                 // It has joined the line since the port was opened.
                 if state.display.link_state() == LinkState::Offline {
                     state.display.connected(Arrival::AtStart, now.instant);

@@ -112,8 +112,8 @@ fn a_second_daemon_on_the_same_root_is_refused_by_name() {
 
 #[test]
 fn a_reload_disturbs_only_what_changed() {
-    let rig = Rig::new("epson", "");
-    let first = display(0, "epson", rig.device.port(), "");
+    let rig = Rig::new("epson", "idle_after_s = 3600");
+    let first = display(0, "epson", rig.device.port(), "idle_after_s = 3600");
     rig.daemon.reload(&(first.clone() + &display(1, "epson", "sim", "")));
     let mut held = rig.daemon.nodes(1).open("line1");
     held.write_all(b"kept\n").unwrap();

@@ -82,6 +82,21 @@ fn a_full_queue_refuses_and_loses_nothing() {
 }
 
 #[test]
+fn a_transmission_from_before_a_reload_counts_for_nothing() {
+    let mut old = Bench::of("m1000");
+    old.display.write_raw(b"a long message\r", old.now).unwrap();
+    old.send_one().unwrap();
+    let Next::Send(in_flight) = old.display.next_transmission(old.now.instant) else {
+        panic!("nothing to send")
+    };
+    let mut new = Bench::of("m1000");
+    new.display.write_raw(b"Hi\r", new.now).unwrap();
+    new.send_one().unwrap();
+    new.display.transmitted(in_flight, new.now);
+    assert_eq!(new.send(), b"Hi\r");
+}
+
+#[test]
 fn this_saved_form_is_read() {
     let saved = r#"{"rows":[{"message":"Milk\t1.29"},{"cells":[["H",1,null],["i",0,null]]}],
         "settings":{"brightness":{"value":"2","configured":"4"},"charset":{"value":"cp858","configured":"cp437"}},
