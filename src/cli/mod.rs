@@ -1,16 +1,20 @@
 //! The command line.
 
+mod add;
 mod check;
 mod decode;
 mod demo;
 mod displays;
 mod generate;
 mod glass;
+mod identify;
+mod list;
 mod models;
 mod serve;
 mod service;
 mod snapshot;
 mod status;
+mod survey;
 mod table;
 mod watch;
 
@@ -41,6 +45,12 @@ enum Command {
     Serve(serve::Options),
     /// Check the configuration without starting anything
     Check(ConfigOption),
+    /// List the displays, and the USB devices that could be displays
+    List(list::Options),
+    /// Find a display's speed and command set by asking what it shows
+    Identify(add::Target),
+    /// Add a display to the configuration
+    Add(add::Options),
     /// Try a simulated display, with no hardware and no configuration
     Demo,
     /// Draw displays live in the terminal, until q is pressed
@@ -83,6 +93,9 @@ pub fn main() -> ExitCode {
     let outcome = match command {
         Command::Serve(options) => serve::run(options, root),
         Command::Check(options) => check::run(&options),
+        Command::List(options) => list::run(&options, &root),
+        Command::Identify(target) => identify::run(&target, &root),
+        Command::Add(options) => add::run(&options, &root),
         Command::Demo => demo::run(),
         Command::Watch(options) => watch::run(&options, &root),
         Command::Snapshot(options) => snapshot::run(options, &root),

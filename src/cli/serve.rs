@@ -13,6 +13,7 @@ use crate::daemon::{self, Paths};
 
 /// From sysexits.h. It tells systemd that starting again is of no use.
 const EX_CONFIG: u8 = 78;
+pub const DEFAULT_STATE_DIR: &str = "/var/lib/poledisp";
 
 #[derive(Args)]
 pub struct Options {
@@ -22,7 +23,7 @@ pub struct Options {
     #[arg(long, value_name = "DIR", default_value = "/run/poledisp")]
     runtime_dir: PathBuf,
     /// Where display numbers and device settings are kept across reboots
-    #[arg(long, value_name = "DIR", default_value = "/var/lib/poledisp")]
+    #[arg(long, value_name = "DIR", default_value = DEFAULT_STATE_DIR)]
     state_dir: PathBuf,
     /// The least serious lines to log: error, warn, info or debug
     #[arg(long, value_name = "LEVEL", default_value = "info")]

@@ -9,6 +9,7 @@ mod examples;
 mod faults;
 mod lifecycle;
 mod settings;
+mod setup;
 mod signs;
 mod snapshot;
 mod status;

@@ -126,7 +126,7 @@ impl Drop for Claim {
 fn wrap(node: &File) -> rusb::Result<DeviceHandle<Context>> {
     // udev has found the device already. A libusb too old for this option only does needless work.
     static NO_DISCOVERY: Once = Once::new();
-    NO_DISCOVERY.call_once(|| drop(rusb::disable_device_discovery()));
+    NO_DISCOVERY.call_once(|| rusb::disable_device_discovery().unwrap_or(()));
     // SAFETY: the descriptor is open, and the caller keeps it so for as long as the handle lives.
     unsafe { Context::new()?.open_device_with_fd(node.as_raw_fd()) }
 }

@@ -1,0 +1,140 @@
+//! `poledisp add`: works out a display's entry in the configuration, as `identify` does at its end.
+
+mod draft;
+
+use std::error::Error;
+use std::io::ErrorKind;
+use std::os::unix::fs::FileTypeExt;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Args;
+
+use super::survey::Survey;
+use super::{ConfigOption, Outcome};
+use crate::daemon::config::{self, Config};
+use crate::discovery::{self, StateFile};
+use crate::link::PortAddress;
+use crate::protocol::{Framing, Model, models};
+use draft::{Draft, unused_name};
+
+#[derive(Args)]
+pub struct Options {
+    /// A name from `poledisp models`
+    #[arg(long, value_parser = parse_model)]
+    model: Box<Model>,
+    /// The sign's address, where several share the port
+    #[arg(long, value_name = "1-99")]
+    address: Option<u8>,
+    #[command(flatten)]
+    target: Target,
+}
+
+/// What `add` and `identify` are both told.
+#[derive(Args)]
+pub struct Target {
+    /// A path such as /dev/ttyS0, usb:VID:PID[:SERIAL] or tcp:HOST:PORT
+    #[arg(value_parser = parse_port)]
+    pub port: PortAddress,
+    /// The line's speed, where it is known
+    #[arg(long, value_parser = clap::value_parser!(u32).range(50..=4_000_000))]
+    pub baud: Option<u32>,
+    /// Data bits, parity and stop bits [default: 8N1]
+    #[arg(long, value_parser = parse_framing)]
+    pub framing: Option<Framing>,
+    /// The N of /dev/poledispN [default: the one it has, else the lowest free]
+    #[arg(long, value_name = "N")]
+    number: Option<u8>,
+    #[command(flatten)]
+    config: ConfigOption,
+    /// Where the daemon keeps the numbers of detected displays
+    #[arg(long, value_name = "DIR", default_value = super::serve::DEFAULT_STATE_DIR)]
+    state_dir: PathBuf,
+}
+
+fn parse_port(text: &str) -> Result<PortAddress, String> {
+    PortAddress::parse(text).ok_or_else(|| format!("accepted: {}", PortAddress::FORMS))
+}
+
+fn parse_framing(text: &str) -> Result<Framing, &'static str> {
+    Framing::parse(text).ok_or("accepted: 7 or 8, then N, E or O, then 1 or 2")
+}
+
+fn parse_model(text: &str) -> Result<Box<Model>, String> {
+    let names = || models::all().iter().map(|model| model.name).collect::<Vec<_>>().join(", ");
+    models::named(text).map(Box::new).ok_or_else(|| format!("accepted: {}", names()))
+}
+
+pub fn run(options: &Options, root: &Path) -> Outcome {
+    let Options { model, address, target } = options;
+    let survey = target.survey(root)?;
+    let mut keys = target.keys(model, target.baud);
+    keys.extend(address.map(|address| format!("address = {address}\n")));
+    target.draft(&survey, &keys)?.install(target, &survey, root)?;
+    Ok(ExitCode::SUCCESS)
+}
+
+impl Target {
+    /// Fails if the configuration is bad, or the port is something else than a port.
+    pub fn survey(&self, root: &Path) -> Result<Survey, Box<dyn Error>> {
+        match &self.port {
+            PortAddress::Serial(path)
+                if path.metadata().is_ok_and(|found| !found.file_type().is_char_device()) =>
+            {
+                return Err(format!("{} is not a serial port", path.display()).into());
+            }
+            PortAddress::Usb(name) => match discovery::find(name) {
+                Err(error) if error.kind() != ErrorKind::NotFound => {
+                    return Err(format!("{name}: {error}").into());
+                }
+                _ => {}
+            },
+            _ => {}
+        }
+        Ok(Survey::take(Config::load(self.config.config.as_deref())?, root)?)
+    }
+
+    /// The lines of a `[[display]]` that say how to talk to the device.
+    pub fn keys(&self, model: &Model, baud: Option<u32>) -> String {
+        let mut keys = format!("model = \"{}\"\n", model.name);
+        keys.extend(baud.map(|baud| format!("baud = {baud}\n")));
+        keys.extend(self.framing.map(|framing| format!("framing = \"{framing}\"\n")));
+        keys
+    }
+
+    pub fn draft(&self, survey: &Survey, keys: &str) -> Result<Draft, Box<dyn Error>> {
+        let number = self.choose_number(survey).ok_or("all 256 display numbers are in use")?;
+        let port = toml::Value::from(self.lasting_port(survey).to_string());
+        let text = format!("[[display]]\nnumber = {number}\nport = {port}\n{keys}");
+        let main = self.config.config.as_deref().unwrap_or(Path::new(config::DEFAULT_PATH));
+        let path = unused_name(&config::drop_in_dir(main), number);
+        let mut whole = survey.config.clone();
+        whole.add_file(&path, text.as_bytes()).map_err(|error| {
+            format!("nothing was written, since it would not be valid: {error}")
+        })?;
+        let model = whole.displays.last().map_or("", |display| display.setup.model.name);
+        Ok(Draft { path, text, number, model })
+    }
+
+    /// A detected display keeps its number, and no other display loses one.
+    fn choose_number(&self, survey: &Survey) -> Option<u8> {
+        let detected = StateFile::new(&self.state_dir).peek();
+        let mut taken = survey.config.numbers();
+        let remembered = || detected.number_of(&survey.device_at(&self.port)?.address);
+        let own = survey.running_on(&self.port).or_else(remembered).filter(|n| !taken.contains(n));
+        taken.extend(survey.running.iter().map(|(number, _)| number));
+        self.number.or(own).or_else(|| detected.lowest_free(&taken))
+    }
+
+    /// `ttyUSB0` may be another device tomorrow. Any other name is the user's own choice.
+    fn lasting_port(&self, survey: &Survey) -> PortAddress {
+        match (survey.configured_on(&self.port), &self.port, survey.device_at(&self.port)) {
+            // Under one name, the configuration sees that the port is shared.
+            (Some(other), ..) => other.port.address.clone(),
+            (None, PortAddress::Serial(path), Some(device)) if device.tty_path() == Some(path) => {
+                PortAddress::Usb(device.lasting_name(&survey.devices))
+            }
+            _ => self.port.clone(),
+        }
+    }
+}

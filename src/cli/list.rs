@@ -1,0 +1,189 @@
+//! `poledisp list`.
+
+use std::collections::BTreeMap;
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Args;
+use serde::Serialize;
+
+use super::survey::Survey;
+use super::table::write_table;
+use super::{ConfigOption, Outcome, displays};
+use crate::daemon::config::Config;
+use crate::daemon::{display_dir, judge_all};
+use crate::discovery::{Device, Verdict};
+use crate::link::PortAddress;
+
+#[derive(Args)]
+pub struct Options {
+    #[command(flatten)]
+    config: ConfigOption,
+    /// Print JSON in place of the tables
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Listing {
+    displays: Vec<Display>,
+    candidates: Vec<Candidate>,
+}
+
+#[derive(Serialize)]
+struct Display {
+    number: u8,
+    path: PathBuf,
+    state: String,
+    model: Option<String>,
+    port: Option<String>,
+    device: Option<String>,
+    tty: Option<PathBuf>,
+}
+
+#[derive(Serialize)]
+struct Candidate {
+    port: String,
+    device: String,
+    tty: Option<PathBuf>,
+    reason: &'static str,
+    advice: String,
+}
+
+pub fn run(options: &Options, root: &Path) -> Outcome {
+    // A broken configuration is when a list is wanted most.
+    let config = Config::load(options.config.config.as_deref()).unwrap_or_else(|error| {
+        let _ = writeln!(io::stderr(), "poledisp: {error}");
+        Config::default()
+    });
+    let survey = Survey::take(config, root)?;
+    if let Some((number, Err(error))) = survey.running.iter().find(|(_, status)| status.is_err()) {
+        writeln!(io::stderr(), "poledisp: {}", displays::explain(root, *number, error))?;
+    }
+    let listing = Listing { displays: displays(&survey, root), candidates: candidates(&survey) };
+    let mut out = io::stdout().lock();
+    if options.json {
+        writeln!(out, "{}", serde_json::to_string_pretty(&listing)?)?;
+    } else {
+        write_tables(&mut out, &listing)?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn displays(survey: &Survey, root: &Path) -> Vec<Display> {
+    let display = |number, state: &str, model: Option<&str>, port: Option<PortAddress>| {
+        let device = port.as_ref().and_then(|port| survey.device_at(port));
+        Display {
+            number,
+            path: display_dir(root, number),
+            state: state.to_owned(),
+            model: model.map(str::to_owned),
+            port: port.as_ref().map(PortAddress::to_string),
+            device: device.map(Device::label),
+            tty: device.and_then(Device::tty_path).cloned(),
+        }
+    };
+    let mut by_number = BTreeMap::new();
+    for configured in &survey.config.displays {
+        let (model, port) = (configured.setup.model.name, configured.port.address.clone());
+        let stopped = display(configured.number, "stopped", Some(model), Some(port));
+        by_number.insert(configured.number, stopped);
+    }
+    for (number, status) in &survey.running {
+        match status {
+            Ok(status) => {
+                let port = PortAddress::parse(status.get("port"));
+                let running =
+                    display(*number, status.get("state"), Some(status.get("model")), port);
+                by_number.insert(*number, running);
+            }
+            Err(error) => {
+                let is_dead = error.kind() == ErrorKind::NotConnected;
+                let known =
+                    by_number.entry(*number).or_insert_with(|| display(*number, "", None, None));
+                known.state = if is_dead { "stopped" } else { "unknown" }.to_owned();
+            }
+        }
+    }
+    by_number.into_values().collect()
+}
+
+fn candidates(survey: &Survey) -> Vec<Candidate> {
+    let may_be_running = survey.running.iter().any(|(_, status)| {
+        status.as_ref().is_err_and(|error| error.kind() == ErrorKind::PermissionDenied)
+    });
+    let candidate = |(device, verdict): (Device, Verdict)| {
+        let name = device.lasting_name(&survey.devices);
+        let advice = match verdict {
+            _ if survey.running_on(&PortAddress::Usb(device.address.clone())).is_some() => {
+                return None;
+            }
+            Verdict::Claimed(_) if may_be_running => return None,
+            Verdict::Claimed(model) => {
+                format!("the service will drive it as {model}; run: systemctl start poledisp")
+            }
+            _ => verdict.advice(&device, &name)?,
+        };
+        Some(Candidate {
+            port: name.to_string(),
+            device: device.label(),
+            tty: device.tty_path().cloned(),
+            reason: reason(&verdict)?,
+            advice,
+        })
+    };
+    judge_all(&survey.devices, &survey.config).into_iter().filter_map(candidate).collect()
+}
+
+fn reason(verdict: &Verdict) -> Option<&'static str> {
+    Some(match verdict {
+        Verdict::Claimed(_) => "not-running",
+        Verdict::DetectionOff(_) => "detection-off",
+        Verdict::AwaitingTty => "no-tty",
+        Verdict::BadRule(_) => "bad-rule",
+        Verdict::UnknownCommandSet => "unknown-command-set",
+        Verdict::UnknownTransport(_) => "unknown-transport",
+        Verdict::Bridge => "serial-adapter",
+        Verdict::Configured | Verdict::Unrelated => return None,
+    })
+}
+
+fn write_tables(out: &mut impl Write, listing: &Listing) -> io::Result<()> {
+    let with_tty = |device: &str, tty: &Option<PathBuf>| match tty {
+        Some(tty) => format!("{device} ({})", tty.display()),
+        None => device.to_owned(),
+    };
+    let or_dash = |text: &Option<String>| text.as_deref().unwrap_or("-").to_owned();
+    let displays = listing.displays.iter().map(|display| {
+        vec![
+            format!("poledisp{}", display.number),
+            display.state.clone(),
+            or_dash(&display.model),
+            or_dash(&display.port),
+            with_tty(&or_dash(&display.device), &display.tty),
+        ]
+    });
+    if listing.displays.is_empty() {
+        writeln!(out, "No displays.")?;
+    } else {
+        write_with_heading(out, &["DISPLAY", "STATE", "MODEL", "PORT", "DEVICE"], displays)?;
+    }
+    if listing.candidates.is_empty() {
+        return Ok(());
+    }
+    let candidates = listing.candidates.iter().map(|candidate| {
+        vec![with_tty(&candidate.device, &candidate.tty), candidate.advice.clone()]
+    });
+    writeln!(out)?;
+    write_with_heading(out, &["NOT DRIVEN", "WHAT NEXT"], candidates)
+}
+
+fn write_with_heading(
+    out: &mut impl Write,
+    heading: &[&str],
+    rows: impl Iterator<Item = Vec<String>>,
+) -> io::Result<()> {
+    let heading = heading.iter().map(|title| (*title).to_owned()).collect();
+    write_table(out, &[heading].into_iter().chain(rows).collect::<Vec<_>>())
+}

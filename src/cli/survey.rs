@@ -1,0 +1,53 @@
+//! Who has which port: the configuration, the running daemon and the USB bus, looked at together.
+
+use std::io;
+use std::path::Path;
+
+use super::displays::{self, Status};
+use crate::daemon::config::{Config, DisplayConfig};
+use crate::discovery::{self, Device};
+use crate::files::describe;
+use crate::link::PortAddress;
+
+pub struct Survey {
+    pub config: Config,
+    pub devices: Vec<Device>,
+    pub running: Vec<(u8, io::Result<Status>)>,
+}
+
+impl Survey {
+    pub fn take(config: Config, root: &Path) -> io::Result<Survey> {
+        let devices = discovery::scan()
+            .map_err(|error| io::Error::other(format!("cannot scan USB: {}", describe(&error))))?;
+        let running = displays::statuses(root, &displays::numbers(root));
+        Ok(Survey { config, devices, running })
+    }
+
+    pub fn device_at(&self, port: &PortAddress) -> Option<&Device> {
+        self.devices.iter().find(|device| port.leads_to(device))
+    }
+
+    pub fn configured_on(&self, port: &PortAddress) -> Option<&DisplayConfig> {
+        self.config.displays.iter().find(|display| self.is_same_port(&display.port.address, port))
+    }
+
+    /// The number of the running display that has this port.
+    pub fn running_on(&self, port: &PortAddress) -> Option<u8> {
+        self.running.iter().find_map(|(number, status)| {
+            let own = PortAddress::parse(status.as_ref().ok()?.get("port"))?;
+            self.is_same_port(&own, port).then_some(*number)
+        })
+    }
+
+    fn is_same_port(&self, a: &PortAddress, b: &PortAddress) -> bool {
+        let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        match (a, b) {
+            (PortAddress::Sim, _) => false,
+            (PortAddress::Serial(a), PortAddress::Serial(b)) => real(a) == real(b),
+            (PortAddress::Usb(a), PortAddress::Usb(b)) if a.matches(b) || b.matches(a) => true,
+            _ => {
+                a == b || self.devices.iter().any(|device| a.leads_to(device) && b.leads_to(device))
+            }
+        }
+    }
+}
