@@ -5,6 +5,8 @@ pub(super) mod rows;
 pub mod usb;
 mod variants;
 
+use std::sync::LazyLock;
+
 use super::Model;
 
 /// The plain model of each command set, then the devices that have less or more.
@@ -29,7 +31,9 @@ pub fn all() -> Vec<Model> {
 
 /// Finds a model by its name, in any letter case.
 pub fn named(name: &str) -> Option<Model> {
-    all().into_iter().find(|model| model.name.eq_ignore_ascii_case(name))
+    // Built once, since detection asks at every udev event.
+    static MODELS: LazyLock<Vec<Model>> = LazyLock::new(all);
+    MODELS.iter().find(|model| model.name.eq_ignore_ascii_case(name)).cloned()
 }
 
 /// Whether any model's `control` takes this verb.
