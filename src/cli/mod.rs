@@ -5,6 +5,7 @@ mod check;
 mod decode;
 mod demo;
 mod displays;
+mod doctor;
 mod generate;
 mod glass;
 mod identify;
@@ -59,6 +60,8 @@ enum Command {
     Snapshot(snapshot::Options),
     /// Show each display's state and traffic
     Status(status::Options),
+    /// Find out why a display does not work, and what mends it
+    Doctor(doctor::Options),
     /// List the models and what each can do
     Models,
     /// Explain a captured byte stream, or find its command set
@@ -100,6 +103,7 @@ pub fn main() -> ExitCode {
         Command::Watch(options) => watch::run(&options, &root),
         Command::Snapshot(options) => snapshot::run(options, &root),
         Command::Status(options) => status::run(&options, &root),
+        Command::Doctor(options) => doctor::run(&options, &root),
         Command::Models => models::run(),
         Command::Decode(options) => decode::run(&options),
         Command::Generate { directory } => generate::run(&directory),

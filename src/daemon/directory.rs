@@ -30,7 +30,7 @@ impl Directory {
     pub fn claim(path: &Path) -> io::Result<Directory> {
         fs::create_dir_all(path).doing("create", path)?;
         let path = path.canonicalize().doing("find", path)?;
-        let root = Directory { _lock: PidLock::take(&path.join(LOCK_NAME))?, path };
+        let root = Directory { _lock: PidLock::take(&lock_file(&path))?, path };
         root.clear();
         fs::create_dir(root.mount_point()).doing("create", &root.mount_point())?;
         Ok(root)
@@ -117,6 +117,11 @@ impl Drop for Directory {
 /// Where the nodes of all displays are mounted.
 pub fn mount_point(root: &Path) -> PathBuf {
     root.join(MOUNT_NAME)
+}
+
+/// Holds the number of the process that has the root.
+pub fn lock_file(root: &Path) -> PathBuf {
+    root.join(LOCK_NAME)
 }
 
 /// Where users find a display.

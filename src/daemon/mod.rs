@@ -13,7 +13,7 @@ mod root;
 mod tty_store;
 
 pub use detection::judge_all;
-pub use directory::{display_dir, mount_point};
+pub use directory::{display_dir, lock_file, mount_point};
 
 use std::error::Error;
 use std::os::fd::AsFd;

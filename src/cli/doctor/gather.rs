@@ -1,0 +1,151 @@
+//! Looks at the machine. No port is opened, and nothing is changed.
+
+use std::collections::BTreeSet;
+use std::error::Error;
+use std::ffi::CString;
+use std::io::ErrorKind;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+use std::process::Command;
+use std::{env, fs};
+
+use nix::unistd::{Gid, Group, Uid, User, getegid, geteuid, getgrouplist, getgroups};
+
+use super::facts::{Access, Account, Display, Facts, Plugged, Unit};
+use super::holders::OpenFiles;
+use crate::cli::displays::{self, Status};
+use crate::cli::survey::Survey;
+use crate::daemon::config::{self, Config};
+use crate::daemon::{display_dir, judge_all, mount_point};
+use crate::discovery;
+use crate::files::describe;
+use crate::link::PortAddress;
+use crate::mirror::Reader;
+
+pub fn facts(
+    root: &Path,
+    config_file: Option<&Path>,
+    user: Option<&str>,
+) -> Result<Facts, Box<dyn Error>> {
+    let config = Config::load(config_file);
+    let daemon = displays::ping(root).map_err(|error| error.kind());
+    let numbers = if daemon.is_ok() { displays::numbers(root) } else { Vec::new() };
+    let devices = discovery::scan().map_err(|error| format!("cannot scan: {}", describe(&error)));
+    let survey = Survey {
+        config: config.as_ref().cloned().unwrap_or_default(),
+        devices: devices.clone().unwrap_or_default(),
+        running: displays::statuses(root, &numbers),
+    };
+    // A running daemon may have another group than the file now names.
+    let mount = daemon.ok().and_then(|()| fs::metadata(mount_point(root)).ok());
+    let group = mount.as_ref().map(|mount| Gid::from_raw(mount.gid())).or(survey.config.group);
+    let group = group.or_else(|| config::find_group(config::DEFAULT_GROUP)).unwrap_or_else(getegid);
+    let search_path = env::var_os("PATH").unwrap_or_default();
+    Ok(Facts {
+        root: root.to_owned(),
+        config_file: config_file.map(Path::to_owned),
+        is_root: geteuid().is_root(),
+        has_fuse: Path::new("/dev/fuse").exists(),
+        has_fusermount: env::split_paths(&search_path).any(|dir| dir.join("fusermount3").exists()),
+        has_cuse: Path::new("/dev/cuse").exists(),
+        config_error: config.err().map(|error| error.to_string()),
+        daemon,
+        unit: (root == Path::new("/dev")).then(unit).flatten(),
+        account: account(user, group, mount.map(|mount| Uid::from_raw(mount.uid())))?,
+        usb: devices.map(|_| plugged(&survey)),
+        // A frozen daemon has its ports, and cannot be told from any other holder.
+        displays: if daemon == Err(ErrorKind::TimedOut) {
+            Vec::new()
+        } else {
+            all_displays(&survey, root)
+        },
+    })
+}
+
+fn unit() -> Option<Unit> {
+    let question = ["show", "--property=LoadState,ActiveState,UnitFileState", "poledisp.service"];
+    let output = Command::new("systemctl").args(question).output().ok()?;
+    let answer = Status::parse(&String::from_utf8_lossy(&output.stdout));
+    (output.status.success() && answer.get("LoadState") != "not-found").then(|| Unit {
+        state: answer.get("ActiveState").to_owned(),
+        enablement: answer.get("UnitFileState").to_owned(),
+    })
+}
+
+fn account(named: Option<&str>, group: Gid, owner: Option<Uid>) -> Result<Account, Box<dyn Error>> {
+    let user = match named {
+        Some(name) => Some(User::from_name(name)?.ok_or(format!("there is no user {name:?}"))?),
+        None => User::from_uid(geteuid())?,
+    };
+    let uid = user.as_ref().map_or_else(geteuid, |user| user.uid);
+    let is_listed = match &user {
+        Some(user) => getgrouplist(&CString::new(user.name.as_str())?, user.gid)?.contains(&group),
+        None => false,
+    };
+    // Only our own session can be seen.
+    let is_in_force = if uid == geteuid() {
+        getegid() == group || getgroups()?.contains(&group)
+    } else {
+        is_listed
+    };
+    let access = match (is_in_force, is_listed) {
+        _ if uid.is_root() || owner == Some(uid) => Access::Owner,
+        (true, _) => Access::Member,
+        (false, true) => Access::MemberAtNextLogin,
+        (false, false) => Access::Outsider,
+    };
+    Ok(Account {
+        user: user.map_or_else(|| uid.to_string(), |user| user.name),
+        group: Group::from_gid(group)?.map_or_else(|| group.to_string(), |group| group.name),
+        access,
+    })
+}
+
+fn plugged(survey: &Survey) -> Vec<Plugged> {
+    let verdicts = judge_all(&survey.devices, &survey.config).into_iter();
+    verdicts
+        .map(|(device, verdict)| Plugged {
+            name: device.lasting_name(&survey.devices),
+            device,
+            verdict,
+        })
+        .collect()
+}
+
+fn all_displays(survey: &Survey, root: &Path) -> Vec<Display> {
+    let open_files = OpenFiles::list();
+    let configured = survey.config.displays.iter().map(|display| display.number);
+    let numbers: BTreeSet<u8> =
+        configured.chain(survey.running.iter().map(|(number, _)| *number)).collect();
+    numbers.into_iter().map(|number| display(number, survey, root, &open_files)).collect()
+}
+
+fn display(number: u8, survey: &Survey, root: &Path, open_files: &OpenFiles) -> Display {
+    let configured = survey.config.displays.iter().find(|display| display.number == number);
+    let configured_port = configured.map(|display| display.port.address.to_string());
+    let status = survey.running.iter().find(|(running, _)| *running == number);
+    let status = status.map(|(_, status)| status.as_ref().cloned().map_err(|error| error.kind()));
+    let port = match &status {
+        Some(Ok(status)) => PortAddress::parse(status.get("port")),
+        _ => configured.map(|display| display.port.address.clone()),
+    };
+    let device = port.as_ref().and_then(|port| survey.device_at(port));
+    let node = match &port {
+        Some(PortAddress::Serial(path)) => path.canonicalize().ok(),
+        _ => device.map(|device| device.tty_path().unwrap_or(&device.node).clone()),
+    };
+    // Any of the daemon's mirrors tells which process it is.
+    let mirror_of = |number| display_dir(root, number).join("framebuffer").canonicalize().ok();
+    let any_mirror = survey.running.iter().find_map(|(number, _)| mirror_of(*number));
+    let holders = node.as_ref().map(|node| open_files.holders(node, any_mirror.as_deref()));
+    let snapshot = status.as_ref().and_then(|_| Reader::open(mirror_of(number)?).ok()?.read().ok());
+    Display {
+        number,
+        status,
+        configured_port,
+        is_dark: snapshot.is_some_and(|snapshot| snapshot.brightness == 0),
+        node,
+        device: device.cloned(),
+        holders: holders.unwrap_or_default(),
+    }
+}

@@ -1,0 +1,54 @@
+//! `poledisp doctor`: facts are gathered, then judged without any I/O.
+
+mod facts;
+mod finding;
+mod gather;
+mod holders;
+mod machine;
+mod ports;
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Args;
+
+use super::{ConfigOption, Outcome};
+use facts::Facts;
+use finding::{Finding, Level};
+
+#[derive(Args)]
+pub struct Options {
+    #[command(flatten)]
+    config: ConfigOption,
+    /// The account that has to reach the displays, such as the till's [default: your own]
+    #[arg(long, value_name = "NAME")]
+    user: Option<String>,
+}
+
+pub fn run(options: &Options, root: &Path) -> Outcome {
+    let facts = gather::facts(root, options.config.config.as_deref(), options.user.as_deref())?;
+    let findings = judge(&facts);
+    let faults = findings.iter().filter(|finding| finding.level == Level::Fault).count();
+    let summary = match faults {
+        0 => "No faults.".to_owned(),
+        1 => "1 fault.".to_owned(),
+        _ => format!("{faults} faults."),
+    };
+    let report: String = findings.iter().map(Finding::to_string).collect();
+    match writeln!(io::stdout(), "{report}\n{summary}") {
+        // `poledisp doctor | head` must not turn a fault into a success.
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(if faults == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }),
+    }
+}
+
+/// Causes come before their effects.
+fn judge(facts: &Facts) -> Vec<Finding> {
+    let mut findings = machine::judge(facts);
+    findings.extend(ports::judge(facts));
+    findings
+}
+
+#[cfg(test)]
+mod tests;

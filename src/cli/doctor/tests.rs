@@ -1,0 +1,266 @@
+//! Each case spoils one fact of a healthy till.
+
+use std::io::ErrorKind;
+
+use super::facts::*;
+use super::{Level, judge};
+use crate::cli::displays::Status;
+use crate::discovery::tests::device;
+use crate::discovery::{self, Device};
+
+/// The first of two lines with the same key counts.
+fn status(lines: &str) -> Option<Result<Status, ErrorKind>> {
+    Some(Ok(Status::parse(&format!(
+        "{lines}\nstate=online\nmodel=epson\nport=/dev/ttyS0\ntty=cuse"
+    ))))
+}
+
+fn unit(state: &str, enablement: &str) -> Option<Unit> {
+    Some(Unit { state: state.to_owned(), enablement: enablement.to_owned() })
+}
+
+fn healthy() -> Facts {
+    Facts {
+        root: "/dev".into(),
+        config_file: None,
+        is_root: false,
+        has_fuse: true,
+        has_fusermount: true,
+        has_cuse: true,
+        config_error: None,
+        daemon: Ok(()),
+        unit: unit("active", "enabled"),
+        account: Account { user: "till".into(), group: "dialout".into(), access: Access::Member },
+        usb: Ok(Vec::new()),
+        displays: vec![Display {
+            number: 0,
+            status: status(""),
+            configured_port: Some("/dev/ttyS0".to_owned()),
+            is_dark: false,
+            node: Some("/dev/ttyS0".into()),
+            device: None,
+            holders: Vec::new(),
+        }],
+    }
+}
+
+fn down(facts: &mut Facts, kind: ErrorKind, state: &str) {
+    (facts.daemon, facts.unit, facts.displays[0].status) =
+        (Err(kind), unit(state, "enabled"), None);
+}
+
+fn offline(facts: &mut Facts, error: &str) {
+    facts.displays[0].status = status(&format!("state=offline\nlast_error={error}"));
+}
+
+fn plug(facts: &mut Facts, device: Device, is_configured: bool) {
+    let verdict = discovery::judge(&device, is_configured, true);
+    facts.usb = Ok(vec![Plugged { name: device.address.clone(), device, verdict }]);
+}
+
+fn hold(facts: &mut Facts, name: &str) {
+    facts.displays[0].holders.push(Holder { pid: 812, name: name.to_owned() });
+}
+
+/// `spoil` has to cause exactly one finding, whose text and command hold these parts.
+#[track_caller]
+fn expect(spoil: impl FnOnce(&mut Facts), level: Level, text: &str, command: &str) {
+    let mut facts = healthy();
+    spoil(&mut facts);
+    let mut findings = judge(&facts);
+    findings.retain(|finding| finding.level != Level::Fine);
+    let [finding] = &findings[..] else { panic!("not one finding: {findings:#?}") };
+    assert!(
+        finding.level == level && finding.text.contains(text) && finding.command.contains(command),
+        "{finding:#?}"
+    );
+}
+
+#[test]
+fn a_healthy_till_with_a_scale_has_nothing_to_mend() {
+    let mut facts = healthy();
+    plug(&mut facts, device("0403:6001", Some("/dev/ttyUSB0")), false);
+    let findings = judge(&facts);
+    assert!(findings.iter().all(|finding| finding.level == Level::Fine), "{findings:#?}");
+    let subjects: Vec<&str> = findings.iter().map(|finding| finding.subject.as_str()).collect();
+    assert_eq!(subjects, ["FUSE", "CUSE", "configuration", "service", "group", "USB", "poledisp0"]);
+}
+
+#[test]
+fn missing_fuse_is_said_before_the_service_that_it_stops() {
+    let mut facts = Facts { has_fuse: false, ..healthy() };
+    down(&mut facts, ErrorKind::NotFound, "failed");
+    let first = &judge(&facts)[0];
+    assert_eq!((first.level, first.command.as_str()), (Level::Fault, "sudo modprobe fuse"));
+}
+
+#[test]
+fn a_pty_in_place_of_cuse_is_only_a_note() {
+    let pty = |facts: &mut Facts| facts.displays[0].status = status("tty=pty");
+    expect(pty, Level::Note, "/dev/cuse is there", "systemctl stop poledisp\nsudo systemctl start");
+    let no_cuse = |facts: &mut Facts| {
+        pty(facts);
+        facts.has_cuse = false;
+    };
+    expect(no_cuse, Level::Note, "no /dev/cuse", "sudo modprobe cuse");
+}
+
+#[test]
+fn each_way_for_the_service_to_be_down_is_one_fault() {
+    for (kind, state, text, command) in [
+        (ErrorKind::NotFound, "inactive", "not running", "systemctl restart poledisp"),
+        (ErrorKind::NotFound, "failed", "fails to start", "journalctl"),
+        (ErrorKind::NotFound, "active", "nothing is mounted", "systemctl restart"),
+        (ErrorKind::NotConnected, "inactive", "dead mount at /dev/.poledisp", "systemctl restart"),
+        (ErrorKind::TimedOut, "active", "does not answer", "systemctl restart"),
+    ] {
+        expect(|facts| down(facts, kind, state), Level::Fault, text, command);
+    }
+    let masked = |facts: &mut Facts| {
+        down(facts, ErrorKind::NotFound, "inactive");
+        facts.unit = unit("inactive", "masked");
+    };
+    expect(masked, Level::Fault, "masked", "systemctl unmask");
+    expect(|facts| facts.unit = unit("active", "disabled"), Level::Note, "reboot", "enable");
+}
+
+#[test]
+fn commands_fit_a_daemon_that_systemd_does_not_run() {
+    let own_root = |facts: &mut Facts| {
+        down(facts, ErrorKind::NotFound, "inactive");
+        (facts.unit, facts.root, facts.config_file) =
+            (None, "/it's here".into(), Some("a.toml".into()));
+    };
+    expect(
+        own_root,
+        Level::Fault,
+        "not running",
+        r"poledisp serve --root '/it'\''s here' --config a.toml",
+    );
+    let started_directly = |facts: &mut Facts| {
+        (facts.unit, facts.displays[0].status) = (unit("inactive", "disabled"), None);
+    };
+    expect(started_directly, Level::Fault, "does not have it", "sudo kill -HUP");
+}
+
+#[test]
+fn an_outsider_is_told_from_a_new_member() {
+    let with = |access| {
+        move |facts: &mut Facts| {
+            facts.account.access = access;
+            facts.displays[0].status = Some(Err(ErrorKind::PermissionDenied));
+        }
+    };
+    expect(
+        with(Access::Outsider),
+        Level::Fault,
+        "not in dialout",
+        "--append --groups dialout till",
+    );
+    expect(with(Access::MemberAtNextLogin), Level::Fault, "log in again", "newgrp dialout");
+    expect(with(Access::Member), Level::Fault, "cannot be read", "sudo poledisp doctor");
+}
+
+#[test]
+fn a_bad_or_unloaded_configuration_is_a_fault() {
+    let error = Some("/etc/poledisp/conf.d/a.toml:3: baud: 0 is not valid".to_owned());
+    expect(
+        |facts| facts.config_error = error,
+        Level::Fault,
+        "baud",
+        "sudoedit /etc/poledisp/conf.d/a.toml\n",
+    );
+    let moved = |facts: &mut Facts| facts.displays[0].configured_port = Some("/dev/ttyS1".into());
+    expect(moved, Level::Fault, "still running on /dev/ttyS0", "systemctl reload poledisp");
+}
+
+#[test]
+fn a_display_without_its_driver_is_a_fault_even_if_it_is_configured() {
+    for is_configured in [false, true] {
+        let unbound = |id| move |facts: &mut Facts| plug(facts, device(id, None), is_configured);
+        expect(
+            unbound("1208:0780"),
+            Level::Fault,
+            "DM-D110",
+            "echo 1208 0780 | sudo tee /sys/bus/usb-serial",
+        );
+        expect(unbound("03f0:3524"), Level::Fault, "HP LD220", "sudo modprobe pl2303");
+    }
+    let unknown = |facts: &mut Facts| plug(facts, device("03f0:0b39", Some("/dev/ttyUSB0")), false);
+    expect(
+        unknown,
+        Level::Note,
+        "command set is not known",
+        "sudo poledisp identify usb:03f0:0b39",
+    );
+}
+
+#[test]
+fn a_held_port_is_one_fault_that_names_the_holder() {
+    for (name, command) in [
+        ("agetty", "mask --now serial-getty@ttyS0.service"),
+        ("ModemManager", "ModemManager.service"),
+        ("minicom", "sudo kill 812"),
+    ] {
+        let busy = |facts: &mut Facts| {
+            offline(facts, "cannot open /dev/ttyS0: Device or resource busy");
+            hold(facts, name);
+        };
+        expect(busy, Level::Fault, &format!("/dev/ttyS0 is held by {name} (process 812)"), command);
+    }
+    let unseen = |facts: &mut Facts| offline(facts, "locked by another program");
+    expect(unseen, Level::Fault, "only root can see", "sudo poledisp doctor");
+}
+
+#[test]
+fn a_process_name_cannot_reach_the_terminal_as_a_command() {
+    let mut facts = healthy();
+    hold(&mut facts, "a\x1B[2Jb");
+    assert!(judge(&facts).last().unwrap().to_string().contains("held by a [2Jb"));
+}
+
+#[test]
+fn a_display_that_is_not_online_gets_the_cure_for_its_error() {
+    expect(|facts| offline(facts, "No such file"), Level::Fault, "plug it in", "poledisp list");
+    expect(
+        |facts| offline(facts, "Permission denied"),
+        Level::Fault,
+        "may not open",
+        r#"'KERNEL=="ttyS0", GROUP="dialout""#,
+    );
+    let raw_usb = |facts: &mut Facts| {
+        offline(facts, "Access denied");
+        let device = device("1234:5678", None);
+        (facts.displays[0].node, facts.displays[0].device) =
+            (Some(device.node.clone()), Some(device));
+    };
+    expect(raw_usb, Level::Fault, "may not open", r#"ENV{POLEDISP_MODEL}="epson""#);
+    let network = |facts: &mut Facts| {
+        facts.displays[0].configured_port = None;
+        facts.displays[0].status = status("state=offline\nport=tcp:localhost:4001");
+    };
+    expect(network, Level::Fault, "device server", "nc -vz localhost 4001");
+    expect(
+        |facts| facts.displays[0].status = status("state=stalled"),
+        Level::Fault,
+        "no bytes",
+        "restart",
+    );
+}
+
+#[test]
+fn what_may_be_intended_is_a_note() {
+    expect(
+        |facts| facts.displays[0].is_dark = true,
+        Level::Note,
+        "is 0",
+        "> /dev/poledisp0/brightness",
+    );
+    expect(
+        |facts| facts.displays[0].status = status("naks=3"),
+        Level::Note,
+        "3 commands were refused",
+        "grep",
+    );
+    expect(|facts| facts.displays.clear(), Level::Note, "none is configured", "poledisp identify");
+}

@@ -1,0 +1,47 @@
+#!/bin/bash
+# `poledisp doctor` against the real service, and whether the commands that it gives do mend.
+# shellcheck source=tests/guest/lib.sh
+. ./lib.sh
+
+# Runs the commands under each fault. We are root already, and the guest may have no sudo.
+follow_advice() {
+    { poledisp doctor "$@" || true; } |
+        awk '/^[^ ]/ { fault = /^FAULT/ } fault && sub(/^ +\$ /, "") { gsub(/sudo /, ""); print }' |
+        bash -ex
+}
+
+at_exit 'systemctl start poledisp'
+configure <<'TOML'
+[[display]]
+number = 60
+model = "epson"
+port = "usb:0403:6001:DOCTOR"
+TOML
+refused 'an unplugged display is a fault' 'poledisp60: offline' poledisp doctor
+at_exit unplug_ftdi
+plug_ftdi DOCTOR
+eventually 'plugged in, there is no fault' poledisp doctor
+check 'nor for a member' as_user member poledisp doctor
+check 'who can take a snapshot' as_user member poledisp snapshot 60 /dev/null
+
+refused 'an outsider is told to join' 'usermod --append --groups dialout outsider' \
+    as_user outsider poledisp doctor
+refused 'a new member is told to log in again' 'newgrp dialout' \
+    setpriv --reuid member --regid member --clear-groups poledisp doctor
+
+systemctl stop poledisp
+# shellcheck disable=SC2217  # it only has to hold the port
+sleep 600 </dev/ttyUSB0 &
+holder=$!
+at_exit "kill $holder 2>/dev/null"
+refused 'a stopped service is a fault' 'service: not running' poledisp doctor
+refused 'the holder of the port is named' "/dev/ttyUSB0 is held by sleep (process $holder)" poledisp doctor
+check 'its commands run' follow_advice
+eventually 'and mend both' poledisp doctor
+
+at_exit 'rm -f /etc/udev/rules.d/70-poledisp60.rules; udevadm control --reload'
+chmod 0600 /dev/ttyUSB0
+systemctl restart poledisp
+refused 'a port that the service may not open is a fault' 'may not open it' poledisp doctor
+check 'its commands run' follow_advice
+eventually 'and mend it' poledisp doctor
