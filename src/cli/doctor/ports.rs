@@ -26,8 +26,9 @@ pub fn judge(facts: &Facts) -> Vec<Finding> {
         findings.push(About("USB").fine("no known display is left without a driver"));
     }
     if facts.displays.is_empty() && facts.daemon.is_ok() {
-        let text = "none is configured or detected; name the port that yours is on";
-        findings.push(About("displays").note(text, "sudo poledisp identify /dev/ttyS0"));
+        let text =
+            "none is configured or detected; one on a serial port needs `poledisp identify PORT`";
+        findings.push(About("displays").note(text, facts.subcommand("list")));
     }
     for display in &facts.displays {
         let name = format!("poledisp{}", display.number);
@@ -58,23 +59,20 @@ fn usb(facts: &Facts, Plugged { device, name, verdict }: &Plugged) -> Option<Fin
     }
     let advice = verdict.advice(device, name)?;
     let port = quoted(name.to_string());
-    let (reason, command) =
-        match verdict {
-            Verdict::BadRule(_) => {
-                return Some(about.fault(
-                    format!("{label}: {advice}"),
-                    "grep -r POLEDISP_MODEL /etc/udev/rules.d",
-                ));
-            }
-            // A scale or a card terminal is no news where there is a display.
-            Verdict::Bridge if !facts.displays.is_empty() => return None,
-            Verdict::AwaitingTty => return None,
-            Verdict::DetectionOff(model) | Verdict::UnknownTransport(Some(model)) => {
-                (advice, format!("sudo poledisp add {port} --model {model}"))
-            }
-            _ => (advice, format!("sudo poledisp identify {port}")),
-        };
-    let reason = reason.split(" run: ").next().unwrap_or_default().trim_end_matches([';', ',']);
+    let command = match verdict {
+        Verdict::BadRule(_) => {
+            let search = "grep -r POLEDISP_MODEL /etc/udev/rules.d";
+            return Some(about.fault(format!("{label}: {advice}"), search));
+        }
+        // A scale or a card terminal is no news where there is a display.
+        Verdict::Bridge if !facts.displays.is_empty() => return None,
+        Verdict::AwaitingTty => return None,
+        Verdict::DetectionOff(model) | Verdict::UnknownTransport(Some(model)) => {
+            format!("sudo poledisp add {port} --model {model}")
+        }
+        _ => format!("sudo poledisp identify {port}"),
+    };
+    let reason = advice.split(" poledisp ").next().unwrap_or_default();
     Some(about.note(format!("{label} is not driven: {reason}"), command))
 }
 

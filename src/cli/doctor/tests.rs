@@ -262,5 +262,5 @@ fn what_may_be_intended_is_a_note() {
         "3 commands were refused",
         "grep",
     );
-    expect(|facts| facts.displays.clear(), Level::Note, "none is configured", "poledisp identify");
+    expect(|facts| facts.displays.clear(), Level::Note, "none is configured", "poledisp list");
 }
