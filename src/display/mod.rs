@@ -25,7 +25,7 @@ mod takeover;
 
 pub use glyph_text::{GlyphEdit, GlyphReader};
 pub use idle::IdleSetup;
-pub use port::{Delivery, LinkState, Receipt};
+pub use port::{Delivery, LinkState};
 pub use print_queue::PrintSource;
 pub use refusal::Refusal;
 pub use replies::Replies;

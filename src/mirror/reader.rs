@@ -48,7 +48,7 @@ impl Reader {
         loop {
             let sequence = self.mapping.sequence();
             fence(Ordering::Acquire);
-            if sequence % 2 == 0 {
+            if sequence.is_multiple_of(2) {
                 let header = self.mapping.copy(layout::HEADER_SIZE);
                 let image = self.mapping.copy(Snapshot::length(&header).unwrap_or(0));
                 fence(Ordering::Acquire);

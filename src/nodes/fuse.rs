@@ -47,7 +47,7 @@ impl Nodes {
         let (kind, perm) = match self.tree.entry(inode)? {
             Entry::Root => (FileType::Directory, 0o555),
             // Writable, so that a write to an absent node is not reported as a matter of permission.
-            Entry::Directory(_) => (FileType::Directory, 0o775),
+            Entry::Directory => (FileType::Directory, 0o775),
             Entry::Node(_, node) => match node.access() {
                 Access::ReadOnly => (FileType::RegularFile, 0o440),
                 Access::ReadWrite => (FileType::RegularFile, 0o660),

@@ -15,7 +15,7 @@ const INODES_PER_DISPLAY: u64 = 256;
 #[derive(Clone)]
 pub enum Entry {
     Root,
-    Directory(Arc<LiveDisplay>),
+    Directory,
     Node(Arc<LiveDisplay>, Node),
 }
 
@@ -55,7 +55,7 @@ impl Tree {
         let number = u8::try_from((inode / INODES_PER_DISPLAY).checked_sub(1)?).ok()?;
         let display = Arc::clone(lock(&self.displays).get(&number)?);
         let Some(index) = (inode % INODES_PER_DISPLAY).checked_sub(1) else {
-            return Some(Entry::Directory(display));
+            return Some(Entry::Directory);
         };
         let (_, node) = NODES.get(index as usize)?;
         display.inspect(|state| node.is_present(state)).then_some(Entry::Node(display, *node))
@@ -68,7 +68,7 @@ impl Tree {
                 .keys()
                 .map(|number| (number.to_string(), directory_inode(*number)))
                 .collect(),
-            Some(Entry::Directory(_)) => {
+            Some(Entry::Directory) => {
                 NODES.iter().map(|(name, _)| name.clone()).zip(parent + 1..).collect()
             }
             _ => Vec::new(),

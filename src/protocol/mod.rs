@@ -35,4 +35,4 @@ pub use line::{Framing, Line, Parity};
 pub use model::{Abilities, BlinkUnit, Font, GlyphSlots, Model, National, Page, Routing};
 pub use quirks::{QuirkValue, Quirks};
 pub use sets::CommandSet;
-pub use wire::{Burst, Wire};
+pub use wire::Wire;

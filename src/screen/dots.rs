@@ -36,6 +36,7 @@ impl Dots {
     }
 
     /// Reads seven rows with white space between them.
+    #[cfg(test)]
     pub fn parse(drawing: &str) -> Option<Dots> {
         let rows: Vec<u8> =
             drawing.split_whitespace().map(Dots::parse_row).collect::<Option<_>>()?;
@@ -48,7 +49,7 @@ impl Dots {
     }
 }
 
-/// The drawing that [`Dots::parse`] reads, a row per line.
+/// A row of `#` and `.` on each line.
 impl fmt::Display for Dots {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         for y in 0..Dots::HEIGHT {
