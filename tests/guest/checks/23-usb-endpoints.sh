@@ -3,7 +3,7 @@
 # shellcheck source=tests/guest/checks/20-usb-lib.bash
 . checks/20-usb-lib.bash
 
-REPLUGS=${REPLUGS:-10}
+REPLUGS=10
 
 count() { find "/proc/$(daemon_pid)/$1" -mindepth 1 -maxdepth 1 | wc -l; }
 resources() { echo "$(count fd) descriptors, $(count task) threads"; }
@@ -105,7 +105,7 @@ unplug wincor
 gadget other 1234:0004 X1 gser
 plug other 3
 listen other
-eventually "an unknown device is there" grep -x X1 /sys/bus/usb/devices/*/serial
+eventually "an unknown device is there" lsusb -d 1234:0004
 udevadm settle
 rule=$(poledisp add usb:1234:0004 --model utc | grep POLEDISP_MODEL) || fail "add named no rule"
 own_rule "$rule"
