@@ -34,6 +34,11 @@ def wait_until(condition) -> None:
         time.sleep(0.01)
 
 
+def watch(action) -> None:
+    while not select.select([sys.stdin], [], [], 0.05)[0]:
+        action()
+
+
 def main(text: str) -> None:
     ports = [os.open(link, os.O_RDWR | os.O_NOCTTY) for link in LINKS]
     devices = [os.fstat(port).st_rdev for port in ports]
@@ -46,9 +51,14 @@ def main(text: str) -> None:
     replies = [pool.submit(read_identity, port) for port in ports]
     wait_until(lambda: count_blocked_readers(ports) == len(ports))
 
-    print("ready", flush=True)
-    while not select.select([sys.stdin], [], [], 0.05)[0]:
+    def check_links() -> None:
         assert [os.stat(link).st_rdev for link in LINKS] == devices
+
+    # Like a till that opens its port for every sale.
+    reopening = pool.submit(watch, lambda: os.close(os.open(LINKS[0], os.O_RDWR)))
+    print("ready", flush=True)
+    watch(check_links)
+    reopening.result()
 
     for port, reply in zip(ports, replies):
         os.write(port, b"\x0c" + text.encode() + ASK_IDENTITY)
