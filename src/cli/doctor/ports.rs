@@ -148,7 +148,8 @@ fn offline(facts: &Facts, display: &Display, status: &Status, about: &About) -> 
                 None => format!(r#"KERNEL=="{}", GROUP="dialout", MODE="0660""#, file_name(node)),
             };
             let file = format!("/etc/udev/rules.d/70-poledisp{}.rules", display.number);
-            let trigger = format!("sudo udevadm trigger {}", quoted(node));
+            let trigger =
+                format!("sudo udevadm control --reload\nsudo udevadm trigger {}", quoted(node));
             (
                 "the service may not open it",
                 format!("echo {} | sudo tee {file}\n{trigger}", quoted(rule)),
