@@ -64,7 +64,7 @@ impl Lcdd {
         let mut answers = client.try_clone().unwrap();
         thread::spawn(move || io::copy(&mut answers, &mut io::sink()));
         client.write_all(format!("hello\n{GREETING}").as_bytes()).unwrap();
-        taps.until_quiet(START_UP);
+        thread::sleep(START_UP);
         Lcdd { client, process, taps, _directory: directory }
     }
 }
@@ -80,6 +80,11 @@ impl Subject for Lcdd {
 
     fn taps(&self) -> &Taps {
         &self.taps
+    }
+
+    /// A cursor move, eight times a second.
+    fn chatter(&self) -> &'static [u8] {
+        b"\x1F$0101\0"
     }
 
     fn show(&mut self, [top, bottom]: [&str; 2]) {

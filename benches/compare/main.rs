@@ -66,11 +66,8 @@ fn latency() {
     for (count, frame) in (0..).zip(frames(CHECKOUT)) {
         for (subject, times) in subjects.iter_mut().zip(&mut times) {
             // Uneven, so as not to fall in step with LCDd's eight frames a second.
-            sleep(Duration::from_millis(20 + count * 37 % 61));
-            subject.taps().discard();
-            let written = Instant::now();
-            subject.show(frame);
-            times.push(subject.taps().next().time - written);
+            sleep(Duration::from_millis(40 + count * 37 % 61));
+            times.push(subject.measure(frame).0);
         }
     }
     for (subject, times) in subjects.iter().zip(times) {
@@ -85,7 +82,7 @@ fn bytes() {
             [Box::new(Poledisp::start()) as Box<dyn Subject>, Box::new(lcdd::Lcdd::start())]
         {
             let wires: Vec<Vec<u8>> =
-                frames(workload).map(|frame| subject.bytes_for(frame)).collect();
+                frames(workload).map(|frame| subject.measure(frame).1).collect();
             let mean = wires.iter().map(Vec::len).sum::<usize>() as f64 / wires.len() as f64;
             let absolute = wires
                 .iter()
@@ -129,7 +126,7 @@ fn idle() {
     for mut subject in
         [Box::new(Poledisp::start()) as Box<dyn Subject>, Box::new(lcdd::Lcdd::start())]
     {
-        frames(CHECKOUT).take(10).for_each(|frame| drop(subject.bytes_for(frame)));
+        frames(CHECKOUT).take(10).for_each(|frame| drop(subject.measure(frame)));
         let before = process::usage(subject.pid());
         sleep(Duration::from_secs(SECONDS));
         let after = process::usage(subject.pid());

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::Write;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use nix::unistd::Pid;
 
@@ -19,14 +19,29 @@ pub trait Subject {
     /// One write, on a handle or socket that stays open.
     fn show(&mut self, frame: [&str; 2]);
 
-    fn bytes_for(&mut self, frame: [&str; 2]) -> Vec<u8> {
+    /// What the subject sends with or without a change, which does not count.
+    fn chatter(&self) -> &'static [u8] {
+        &[]
+    }
+
+    /// Shows a frame. Returns the time to its first byte, and all of its bytes.
+    fn measure(&mut self, frame: [&str; 2]) -> (Duration, Vec<u8>) {
+        self.taps().discard();
+        let written = Instant::now();
         self.show(frame);
-        let first = self.taps().next();
-        [first]
-            .into_iter()
-            .chain(self.taps().until_quiet(Duration::from_millis(30)))
-            .flat_map(|arrival| arrival.bytes)
-            .collect()
+        loop {
+            let first = self.taps().next();
+            let rest = self.taps().until_quiet(Duration::from_millis(20));
+            let bytes: Vec<u8> = [&first]
+                .into_iter()
+                .chain(&rest)
+                .flat_map(|arrival| arrival.bytes.clone())
+                .collect();
+            let bytes = bytes.strip_prefix(self.chatter()).unwrap_or(&bytes);
+            if !bytes.is_empty() {
+                return (first.time.saturating_duration_since(written), bytes.to_vec());
+            }
+        }
     }
 }
 
