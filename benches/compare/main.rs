@@ -127,6 +127,8 @@ fn idle() {
         [Box::new(Poledisp::start()) as Box<dyn Subject>, Box::new(lcdd::Lcdd::start())]
     {
         frames(CHECKOUT).take(10).for_each(|frame| drop(subject.measure(frame)));
+        // The last frame is still on the wire.
+        sleep(Duration::from_millis(500));
         let before = process::usage(subject.pid());
         sleep(Duration::from_secs(SECONDS));
         let after = process::usage(subject.pid());

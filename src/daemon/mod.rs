@@ -57,6 +57,7 @@ pub fn serve(paths: Paths, log_level: log::LevelFilter) -> Result<(), Box<dyn Er
     handled.thread_block()?;
     let signals = SignalFd::with_flags(&handled, SfdFlags::SFD_CLOEXEC | SfdFlags::SFD_NONBLOCK)?;
     logging::start(log_level)?;
+    exit_on_panic();
     let outcome = Daemon::start(paths).and_then(|daemon| daemon.run(&signals));
     log::logger().flush();
     outcome
@@ -228,4 +229,13 @@ fn raise_descriptor_limit() {
     use nix::sys::resource::{Resource, getrlimit, setrlimit};
     let _ = getrlimit(Resource::RLIMIT_NOFILE)
         .and_then(|(_, hard)| setrlimit(Resource::RLIMIT_NOFILE, hard, hard));
+}
+
+/// A daemon that has lost a thread would look well and show nothing; a restart gets the screen back.
+fn exit_on_panic() {
+    std::panic::set_hook(Box::new(|panic| {
+        log::error!("{panic}");
+        log::logger().flush();
+        std::process::abort();
+    }));
 }

@@ -29,6 +29,7 @@ pub use port::{Delivery, LinkState};
 pub use print_queue::PrintSource;
 pub use refusal::Refusal;
 pub use replies::Replies;
+pub use saved::Saved;
 pub use sender::{Arrival, Next, Transmission};
 pub use settings::{Setting, parse_brightness};
 pub use setup::{Now, Setup, reconfigured};

@@ -5,6 +5,7 @@ mod driver;
 mod followed;
 mod keeper;
 mod messages;
+mod outputs;
 mod repeats;
 mod shared;
 mod waker;
@@ -27,7 +28,7 @@ pub fn now() -> Now {
     Now { instant: Instant::now(), wall: SystemTime::now() }
 }
 
-/// A fault in one thread must not take the tills down with it.
+/// A panic ends the daemon, so nothing is gained by minding a poisoned lock.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

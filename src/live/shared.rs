@@ -9,19 +9,17 @@ use std::{fmt, fs, io};
 
 use super::clock::Appointment;
 use super::followed::{Followed, Mode};
-use super::keeper::Keeper;
 use super::messages::Drafts;
+use super::outputs::{Outputs, Published};
 use super::repeats::Repeats;
 use super::{Clock, Waker, lock, now};
-use crate::display::{Display, LinkState, Now, Setup, Transmission};
-use crate::files::Doing;
-use crate::mirror;
+use crate::display::{Display, Now, Setup, Transmission};
 
 /// Where one display keeps things.
 #[derive(Clone, Debug)]
 pub struct DisplayFiles {
     pub mirror: PathBuf,
-    kept: PathBuf,
+    pub(super) kept: PathBuf,
     followed: PathBuf,
 }
 
@@ -62,22 +60,15 @@ pub struct State {
     pub tty: Option<Tty>,
     pub(super) port_waker: Option<Arc<Waker>>,
     /// `None` once the display has been removed or the daemon is stopping.
-    outputs: Option<Outputs>,
+    published: Option<Published>,
     followed: Followed,
     appointment: Option<Appointment>,
     has_mentioned_guess: bool,
 }
 
-struct Outputs {
-    mirror: mirror::Writer,
-    keeper: Keeper,
-    mirrored_revision: Option<u64>,
-    kept_revision: Option<u64>,
-}
-
 impl State {
     pub fn is_served(&self) -> bool {
-        self.outputs.is_some()
+        self.published.is_some()
     }
 
     fn deadline(&self) -> Option<Instant> {
@@ -110,29 +101,12 @@ impl State {
     }
 }
 
-impl Outputs {
-    fn publish(&mut self, display: &Display, now: Now) -> io::Result<()> {
-        // Kept first: what a reader has seen in the mirror must survive a kill.
-        let is_unkept =
-            self.kept_revision.replace(display.saved_revision()) != Some(display.saved_revision());
-        let kept = if is_unkept { self.keeper.keep(&display.save()) } else { Ok(()) };
-        if self.mirrored_revision.replace(display.screen_revision())
-            != Some(display.screen_revision())
-        {
-            self.mirror.publish(
-                display.screen(),
-                display.link_state() == LinkState::Online,
-                now.wall,
-            );
-        }
-        kept
-    }
-}
-
 pub struct LiveDisplay {
     pub number: u8,
     pub files: DisplayFiles,
     state: Mutex<State>,
+    /// Locked after `state`, never before it.
+    outputs: Mutex<Option<Outputs>>,
     repeats: Mutex<Repeats>,
     clock: Arc<Clock>,
     myself: Weak<LiveDisplay>,
@@ -146,8 +120,7 @@ impl LiveDisplay {
         files: DisplayFiles,
         clock: Arc<Clock>,
     ) -> io::Result<Arc<LiveDisplay>> {
-        let mirror = mirror::Writer::open(&files.mirror).doing("create", &files.mirror)?;
-        let (keeper, saved) = Keeper::open(&files.kept).doing("open", &files.kept)?;
+        let (outputs, saved) = Outputs::open(&files)?;
         let (followed, model) = Followed::load(files.followed.clone(), &setup.model);
         let mut display = Display::new(Setup { model, ..setup }, now());
         if let Some(saved) = saved {
@@ -160,7 +133,7 @@ impl LiveDisplay {
             port: String::new(),
             tty: None,
             port_waker: None,
-            outputs: Some(Outputs { mirror, keeper, mirrored_revision: None, kept_revision: None }),
+            published: Some(Published::default()),
             followed,
             appointment: None,
             has_mentioned_guess: false,
@@ -169,6 +142,7 @@ impl LiveDisplay {
             number,
             files,
             state: Mutex::new(state),
+            outputs: Mutex::new(Some(outputs)),
             repeats: Mutex::default(),
             clock,
             myself: myself.clone(),
@@ -185,15 +159,14 @@ impl LiveDisplay {
             state.display = Display::new(Setup { model, ..setup }, now);
             state.display.restore(&saved, now);
             state.followed = followed;
-            if let Some(outputs) = &mut state.outputs {
-                (outputs.mirrored_revision, outputs.kept_revision) = (None, None);
-            }
+            state.published = state.is_served().then(Published::default);
         });
     }
 
     /// Stops serving, and leaves the files for the next daemon.
     pub fn stop(&self) {
-        self.change(|state, _| state.outputs = None);
+        self.change(|state, _| state.published = None);
+        *lock(&self.outputs) = None;
     }
 
     /// Stops serving for good.
@@ -219,7 +192,8 @@ impl LiveDisplay {
     }
 
     fn enter<T>(&self, wakes_port: bool, change: impl FnOnce(&mut State, Now) -> T) -> T {
-        let state = &mut *lock(&self.state);
+        let mut guard = lock(&self.state);
+        let state = &mut *guard;
         let now = now();
         // First, so that the port's thread gets going while the change is being made.
         if let Some(waker) = state.port_waker.as_ref().filter(|_| wakes_port) {
@@ -229,14 +203,6 @@ impl LiveDisplay {
             state.catch_up(now);
         }
         let outcome = change(state, now);
-        if let Some(Err(error)) =
-            state.outputs.as_mut().map(|outputs| outputs.publish(&state.display, now))
-        {
-            self.warn(format_args!(
-                "cannot keep the text in {}: {error}",
-                self.files.kept.display()
-            ));
-        }
         if state.drafts.has_guessed && !std::mem::replace(&mut state.has_mentioned_guess, true) {
             log::warn!(
                 "{self}: text that is not UTF-8 is read as Windows-1252; set input_charset if it is something else"
@@ -246,6 +212,21 @@ impl LiveDisplay {
         let is_sooner = |due: &Instant| state.appointment.is_none_or(|(booked, _)| *due < booked);
         if let Some(due) = state.deadline().filter(is_sooner).filter(|_| state.is_served()) {
             state.appointment = Some(self.clock.book(self.myself.clone(), due, state.appointment));
+        }
+        if let Some(news) =
+            state.published.as_mut().and_then(|published| published.take_news(&state.display))
+        {
+            // Taken hand over hand, so that news stays in order and the port need not wait for it.
+            let mut outputs = lock(&self.outputs);
+            drop(guard);
+            if let Some(Err(error)) =
+                outputs.as_mut().map(|outputs| outputs.publish(news, now.wall))
+            {
+                self.warn(format_args!(
+                    "cannot keep the text in {}: {error}",
+                    self.files.kept.display()
+                ));
+            }
         }
         outcome
     }
