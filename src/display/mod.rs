@@ -6,6 +6,7 @@ mod bytes;
 mod charset;
 mod content;
 mod control;
+mod cover;
 mod glyph_text;
 mod idle;
 mod orders;
@@ -41,7 +42,7 @@ use crate::protocol::{Frame, Model};
 use crate::screen::{Dots, Pixels, Screen};
 use charset::Charset;
 use content::Content;
-use idle::IdlePage;
+use cover::Cover;
 use plan::Plan;
 use sender::Sender;
 use settings::Settings;
@@ -49,12 +50,6 @@ use stream::Stream;
 use takeover::Takeover;
 
 const MOST_GLYPHS: usize = 256;
-
-/// Something shown over the ordinary content.
-enum Cover {
-    Notice { content: Content, until: Instant },
-    Idle { content: Content, page: IdlePage },
-}
 
 pub struct Display {
     setup: Setup,
@@ -148,14 +143,6 @@ impl Display {
         self.content.lines()
     }
 
-    /// Empty when none is showing.
-    pub fn notice(&self) -> Vec<String> {
-        match &self.cover {
-            Some(Cover::Notice { content, .. }) => content.lines(),
-            _ => Vec::new(),
-        }
-    }
-
     pub fn check_row(&self, row: usize) -> Result<(), Refusal> {
         match self.rows() {
             rows if row < rows => Ok(()),
@@ -173,15 +160,6 @@ impl Display {
     pub fn show_text(&mut self, lines: &[String], now: Now) {
         self.write(now, |display| display.content.set_lines(lines, now.instant));
         self.share_rows_with_till(0..self.rows(), now);
-    }
-
-    /// A notice with no text ends the one that is showing.
-    pub fn show_notice(&mut self, lines: &[String], now: Now) {
-        let notice = lines.iter().any(|line| !line.is_empty()).then(|| Cover::Notice {
-            content: Content::new(self.model().size.rows, lines, now.instant),
-            until: now.instant + self.settings.notice_time,
-        });
-        self.write(now, |display| display.cover = notice);
     }
 
     pub fn show_bitmap(&mut self, pixels: Pixels, now: Now) -> Result<(), Refusal> {
@@ -242,12 +220,7 @@ impl Display {
 
     /// When [`Display::advance`] next has something to do.
     pub fn deadline(&self) -> Option<Instant> {
-        let cover_changes = match &self.cover {
-            Some(Cover::Notice { until, .. }) => Some(*until),
-            Some(Cover::Idle { page, .. }) => page.until,
-            None => self.idle_from(),
-        };
-        [self.next_change, cover_changes, self.stream.as_ref().and_then(Stream::deadline)]
+        [self.next_change, self.cover_deadline(), self.stream.as_ref().and_then(Stream::deadline)]
             .into_iter()
             .flatten()
             .min()
@@ -258,37 +231,6 @@ impl Display {
         self.advance_stream(now);
         self.advance_cover(now);
         self.redraw(now);
-    }
-
-    fn idle_from(&self) -> Option<Instant> {
-        let idle = self.setup.idle.as_ref().filter(|_| self.takeover.is_none())?;
-        Some(self.last_write.instant + idle.after)
-    }
-
-    fn advance_cover(&mut self, now: Now) {
-        if matches!(self.cover, Some(Cover::Notice { until, .. }) if now.instant < until) {
-            return;
-        }
-        let idle = self
-            .setup
-            .idle
-            .as_ref()
-            .zip(self.idle_from())
-            .filter(|(_, since)| *since <= now.instant);
-        let (rows, old_cover) = (self.setup.model.size.rows, self.cover.take());
-        if old_cover.is_some() || idle.is_some() {
-            self.plan = None;
-        }
-        self.cover = idle.map(|(idle, since)| {
-            let page = idle.page(since, now);
-            // Rows that stay the same go on scrolling.
-            let mut content = match old_cover {
-                Some(Cover::Idle { content, .. }) => content,
-                _ => Content::new(rows, &[], now.instant),
-            };
-            content.set_lines(&page.lines, now.instant);
-            Cover::Idle { content, page }
-        });
     }
 
     /// Makes an ordinary write: it ends idling, and takes the device back from `raw`.
