@@ -42,6 +42,7 @@ bench: packages target/lcdproc
 
 target/lcdproc:
 	mkdir -p target
+	apt-cache show lcdproc >/dev/null 2>&1 || $$([ $$(id -u) = 0 ] || echo sudo) apt-get -qq update
 	cd target && apt-get -qq download lcdproc && dpkg-deb --extract lcdproc_*.deb lcdproc && rm lcdproc_*.deb
 
 fuzz: packages
