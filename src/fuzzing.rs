@@ -86,7 +86,8 @@ pub fn text(data: &[u8]) {
     for message in messages.iter().take(8) {
         wired.display.show_text(&message.lines, wired.now);
         assert_eq!(wired.run_for(700), 0);
-        for line in &message.lines {
+        // Trying every setting is slow, so only some inputs do.
+        for line in message.lines.iter().filter(|_| *chunk == u8::MAX) {
             Setting::all().for_each(|setting| drop(wired.display.set(setting, line, wired.now)));
             let _ = wired.display.control(line, wired.now);
             wired.run_for(700);

@@ -138,7 +138,8 @@ impl Bench {
                 wanted.cursor_visible.then_some(wanted.cursor)
             );
         }
-        if abilities.panel.is_some() {
+        // The mirror leaves the cursor out of its pixels.
+        if abilities.panel.is_some() && !wanted.cursor_visible {
             return assert!(
                 glass.panel == wanted.panel,
                 "{} is not {}",
