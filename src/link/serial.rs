@@ -47,7 +47,8 @@ impl Serial {
         let lock = Flock::lock(file.try_clone()?, FlockArg::LockExclusiveNonblock)
             .map_err(|_| io::Error::new(ErrorKind::ResourceBusy, "locked by another program"))?;
         let mut serial = Serial { port: OwnedFd::from(file).into(), is_pty, _lock: lock };
-        ioctl::set_exclusive(&serial.port, true)?;
+        // A pty stays exclusive after a kill, which would lock out any successor but root.
+        ioctl::set_exclusive(&serial.port, !is_pty || nix::unistd::geteuid().is_root())?;
         serial.set_line(line)?;
         // Displays wait for DTR, and some draw power from RTS. Not every port has these lines.
         let _ = serial.port.set_dtr(true).and(serial.port.set_rts(true));
