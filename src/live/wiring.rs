@@ -62,6 +62,8 @@ impl<'a> Wiring<'a> {
 
     /// One transmission for each display that has one, so that none can starve the rest.
     fn serve_each_once(&mut self) -> Result<(), Ending> {
+        // Read first: a write that came just before the stop has to get its round.
+        let stop_by = self.post.stop_by();
         let mut has_sent = false;
         let mut wake_at = None;
         for display in self.post.displays().iter() {
@@ -86,7 +88,7 @@ impl<'a> Wiring<'a> {
                 }
             }
         }
-        match self.post.stop_by() {
+        match stop_by {
             _ if has_sent => Ok(()),
             Some(stop_by) if wake_at.is_none_or(|due| due > stop_by) => Err(Ending::Stopped),
             _ => self.wait(wake_at, PollFlags::empty()).map(drop),
