@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use nix::unistd::Gid;
 
 use super::Paths;
-use super::config::DisplayConfig;
+use super::config::{DisplayConfig, links_of};
 use super::root::Root;
 use super::tty_store::TtyStore;
 use crate::display::Arrival;
@@ -108,9 +108,7 @@ impl Fleet {
             errors.extend(outcome.err());
         }
         self.store.forget_untaken();
-        let configs = self.members.values().map(|member| &member.config);
-        let links = configs.flat_map(|it| it.links.iter().map(|link| (link.clone(), it.number)));
-        self.root.set_links(&links.collect());
+        self.root.set_links(&links_of(self.members.values().map(|member| &member.config)));
         if arrival == Arrival::AtStart {
             let deadline = Instant::now() + FIRST_TRY_TIME;
             self.lines.iter().for_each(|line| line.driver.await_first_try(deadline));

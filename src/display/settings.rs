@@ -9,6 +9,7 @@ use super::style::Style;
 use crate::protocol::{CommandSet, Font, Model};
 use crate::screen::{DEFAULT_BLINK_PERIOD, Size};
 
+pub const SHORTEST_BLINK_MS: u64 = 100;
 const DEFAULT_SCROLL_STEP: Duration = Duration::from_millis(500);
 const DEFAULT_NOTICE_TIME: Duration = Duration::from_secs(3);
 
@@ -145,7 +146,9 @@ impl Settings {
             Setting::Charset => self.charset = Charset::parse(value, model)?,
             Setting::ScrollStep if value == "0" => self.scroll_step = Duration::ZERO,
             Setting::ScrollStep => self.scroll_step = milliseconds(value, 10..=60_000, "0, or ")?,
-            Setting::BlinkPeriod => self.blink_period = milliseconds(value, 100..=60_000, "")?,
+            Setting::BlinkPeriod => {
+                self.blink_period = milliseconds(value, SHORTEST_BLINK_MS..=60_000, "")?
+            }
             Setting::Cursor => self.cursor = parse_switch(value)?,
             Setting::NoticeTime => self.notice_time = milliseconds(value, 1..=86_400_000, "")?,
             Setting::Input => self.input = parse_input(value)?,
@@ -178,8 +181,7 @@ fn milliseconds(
     range: RangeInclusive<u64>,
     also_accepted: &str,
 ) -> Result<Duration, Refusal> {
-    let accepted = format_args!("{also_accepted}{} to {} milliseconds", range.start(), range.end())
-        .to_string();
+    let accepted = format!("{also_accepted}{} to {} milliseconds", range.start(), range.end());
     let count = value.parse().ok().filter(|count| range.contains(count));
     count.map(Duration::from_millis).ok_or_else(|| Refusal::invalid(value, accepted))
 }
@@ -207,10 +209,14 @@ fn parse_font(value: &str, fonts: &[Font]) -> Result<Font, Refusal> {
     font.copied().ok_or_else(|| Refusal::invalid(value, format_args!("1 to {}", fonts.len())))
 }
 
+pub fn all_annunciators(columns: usize) -> u64 {
+    (1 << columns) - 1
+}
+
 fn parse_columns(value: &str, columns: usize) -> Result<u64, Refusal> {
     match value {
         "" | "none" | "0" => Ok(0),
-        "all" => Ok((1 << columns) - 1),
+        "all" => Ok(all_annunciators(columns)),
         _ => value.split([' ', ',']).filter(|word| !word.is_empty()).try_fold(0, |lit, word| {
             match word.parse::<usize>() {
                 Ok(column) if (1..=columns).contains(&column) => Ok(lit | 1 << (column - 1)),

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::content::{Content, CursorPlace};
-use super::settings::Settings;
+use super::settings::{SHORTEST_BLINK_MS, Settings, all_annunciators};
 use crate::protocol::{
     CommandSet, Effects, Emulator, EmulatorMemory, EmulatorOptions, Model, auto_emulator, models,
 };
@@ -114,10 +114,11 @@ impl Stream {
             settings.cursor = after.cursor_visible;
         }
         if after.blink_period != before.blink_period {
-            settings.blink_period = after.blink_period.max(Duration::from_millis(100));
+            settings.blink_period =
+                after.blink_period.max(Duration::from_millis(SHORTEST_BLINK_MS));
         }
         if after.annunciators != before.annunciators && display.abilities.annunciators {
-            settings.annunciators = after.annunciators & ((1 << display.size.columns) - 1);
+            settings.annunciators = after.annunciators & all_annunciators(display.size.columns);
         }
     }
 

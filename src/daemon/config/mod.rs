@@ -8,6 +8,7 @@ mod section;
 
 pub use section::ConfigError;
 
+use std::collections::BTreeMap;
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
@@ -40,6 +41,16 @@ pub struct DisplayConfig {
     pub setup: Setup,
     /// More names for `tty`.
     pub links: Vec<PathBuf>,
+}
+
+/// Each of the displays' `links`, with the number of its display.
+pub fn links_of<'a>(
+    displays: impl IntoIterator<Item = &'a DisplayConfig>,
+) -> BTreeMap<PathBuf, u8> {
+    let numbered = |display: &'a DisplayConfig| {
+        display.links.iter().map(|link| (link.clone(), display.number))
+    };
+    displays.into_iter().flat_map(numbered).collect()
 }
 
 impl Default for Config {

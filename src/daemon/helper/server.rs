@@ -13,7 +13,7 @@ use nix::unistd::Gid;
 
 use super::tty_names::TtyNames;
 use super::wire::{self, Answer, Request};
-use crate::daemon::config::Config;
+use crate::daemon::config::{Config, links_of};
 use crate::daemon::directory::Directory;
 use crate::daemon::group_of;
 use crate::daemon::links::Wanted;
@@ -171,11 +171,7 @@ impl Server {
 
 fn read_configuration(path: Option<&Path>) -> io::Result<(Gid, Wanted)> {
     let config = Config::load(path).map_err(|error| io::Error::other(error.to_string()))?;
-    let mut links = Wanted::new();
-    for display in &config.displays {
-        links.extend(display.links.iter().map(|link| (link.clone(), display.number)));
-    }
-    Ok((group_of(&config), links))
+    Ok((group_of(&config), links_of(&config.displays)))
 }
 
 /// Leads to the open file itself, whatever has become of its name.
