@@ -63,3 +63,19 @@ impl Followed {
         write_atomically(&self.path, text.as_bytes()).doing("write", &self.path)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::protocol::models;
+
+    #[test]
+    fn a_version_1_file_is_read() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let text = "version = 1\n\n[configured]\nmodel = \"bd202\"\nbaud = 9600\n\n\
+                    [device]\nmodel = \"bd202-epson\"\nbaud = 19200\n";
+        fs::write(file.path(), text).unwrap();
+        let (_, model) = Followed::load(file.path().into(), &models::named("bd202").unwrap());
+        assert_eq!((model.name, model.line.baud), ("bd202-epson", 19200));
+    }
+}
