@@ -10,6 +10,8 @@ RECIPE_PACKAGES = dosbox libgensio-dev librxtx-java libserialport-dev libyaml-0-
 # For deb and test-guest: cargo's profile (dev builds much sooner), and the guest checks to run.
 PROFILE = release
 CHECKS =
+# For test-guest: another of Debian's kernel series than the standard one, such as 6.12.
+KERNEL =
 # For bench: the parts to run. For fuzz: the time that each target gets.
 PARTS =
 FUZZ_SECONDS = 300
@@ -57,7 +59,7 @@ deb: packages
 	scripts/build-deb $(PROFILE)
 
 test-guest: deb
-	tests/guest/run $(CHECKS)
+	GUEST_KERNEL=$(KERNEL) tests/guest/run $(CHECKS)
 
 bench: packages target/clients/lcdproc
 	LCDPROC_DIR=$(CURDIR)/target/clients/lcdproc TMPDIR=/dev/shm cargo bench --locked --bench compare -- $(PARTS)
