@@ -6,6 +6,7 @@ mod dialects;
 mod lcdd;
 mod process;
 mod ptys;
+mod signs;
 mod subject;
 #[allow(dead_code, unused_imports)]
 #[path = "../../tests/e2e/support/mod.rs"]
@@ -34,6 +35,7 @@ fn main() {
     let parts = [
         ("latency", latency as fn()),
         ("bytes", bytes_per_frame),
+        ("bytes", signs::bytes_per_frame),
         ("flood", flood),
         ("idle", idle),
         ("scale", scale),

@@ -54,8 +54,12 @@ pub struct Poledisp {
 
 impl Poledisp {
     pub fn start() -> Poledisp {
+        Poledisp::of_model("epson")
+    }
+
+    pub fn of_model(model: &str) -> Poledisp {
         let ptys = TimedPtys::new(1);
-        let daemon = Daemon::start(&display(0, "epson", ptys.port(0), ""));
+        let daemon = Daemon::start(&display(0, model, ptys.port(0), ""));
         ptys.until_quiet(START_UP);
         Poledisp { text: daemon.nodes(0).open("text"), daemon, ptys }
     }

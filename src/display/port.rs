@@ -72,6 +72,11 @@ impl Display {
         transmission.wire = wire;
     }
 
+    /// Call this when any display's `raw` bytes go to the port. Every sign on it may obey them.
+    pub fn doubt_modes(&mut self) {
+        self.outbox.doubt_modes();
+    }
+
     /// The port has taken the first byte of `transmission`.
     pub fn started(&mut self, transmission: &Transmission, now: Instant) {
         self.outbox.started(transmission, now);

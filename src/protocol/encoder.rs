@@ -1,5 +1,7 @@
 //! The sending half of a command set.
 
+use std::time::Duration;
+
 use super::{Change, Frame, Wire};
 
 /// Turns frames into the bytes for one model.
@@ -18,6 +20,12 @@ pub trait Encoder: Send {
     /// Ends a message that other bytes have left open, and changes nothing on the screen. Only a set
     /// whose devices can share a port needs it.
     fn end_open_message(&self, _wire: &mut Wire) {}
+
+    /// How long after a full paint an update may count on the modes that it set. A later update is
+    /// sent as a refresh, even if regular refreshes are off. `None` sets no limit.
+    fn trusts_modes_for(&self) -> Option<Duration> {
+        None
+    }
 
     /// Writes the bytes for a change. Writes nothing if the frames are equal and no refresh is due.
     ///

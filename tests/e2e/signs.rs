@@ -79,6 +79,25 @@ fn a_broadcast_reaches_every_sign_on_the_port_and_no_other() {
 }
 
 #[test]
+fn raw_bytes_for_every_sign_do_not_spoil_a_neighbours_next_price() {
+    let device = Device::new();
+    let sign = |address| display(address, "m1000", device.port(), &format!("address = {address}"));
+    let daemon = Daemon::start(&(1..=2).map(sign).collect::<String>());
+    let to_every_sign = bytes("1B '3F' 0C 'Fire drill' 0D");
+    for _ in 0..2 {
+        daemon.nodes(2).write("line2", "Total 12.50\n");
+        daemon.nodes(2).sync();
+        daemon.nodes(1).write("raw", &to_every_sign);
+        daemon.nodes(1).sync();
+        device.take();
+        daemon.nodes(2).write("line2", "Total 13.50\n");
+        daemon.nodes(2).sync();
+        let wire = [to_every_sign.clone(), addressed_to(2, &device.take())].concat();
+        assert_eq!(decoded_screen("m1000", &wire), ["", "Total 13.50"]);
+    }
+}
+
+#[test]
 fn symbols_and_a_page_for_each_row_reach_the_sign_and_the_mirror() {
     let rig = Rig::new("m1000", "");
     rig.nodes.write("text", "☻ Хлеб\x03\x10\n► Żółć\n");

@@ -49,6 +49,10 @@ impl Outbox {
         self.updater.forget_device();
     }
 
+    pub fn doubt_modes(&mut self) {
+        self.updater.doubt_modes();
+    }
+
     pub fn stalled(&mut self, error: PortError) {
         self.link.last_error = Some(error);
         self.link.state = LinkState::Stalled;

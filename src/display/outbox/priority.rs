@@ -141,7 +141,8 @@ impl Outbox {
             }
             (Some(_), Some((id, Item::Raw(bytes)))) => raw_chunk(id, bytes.iter(), &mut wire),
             (Some(shown), Some((id, Item::Screen(wanted)))) => {
-                self.encoder.update_all_pages(Change { shown, wanted, refresh: false }, &mut wire);
+                let refresh = self.updater.must_restate_modes(self.encoder(), now);
+                self.encoder.update_all_pages(Change { shown, wanted, refresh }, &mut wire);
                 Purpose::QueuedScreen(id, wanted.clone())
             }
             (Some(_), Some((id, Item::Verb(action)))) => {

@@ -82,6 +82,8 @@ pub struct ScreenUpdater {
     extra_refreshes: Vec<Instant>,
     /// The last initialisation or refresh.
     last_full_paint: Option<Instant>,
+    /// Bytes that we did not encode may have changed the device's modes since then.
+    are_modes_in_doubt: bool,
     /// When to initialise a device that has refused a command.
     recover_at: Option<Instant>,
 }
@@ -135,6 +137,16 @@ impl ScreenUpdater {
         self.extra_refreshes.push(now);
     }
 
+    pub fn doubt_modes(&mut self) {
+        self.are_modes_in_doubt = true;
+    }
+
+    /// Whether a change of the screen has to be sent as a refresh.
+    pub fn must_restate_modes(&self, encoder: &dyn Encoder, now: Instant) -> bool {
+        let trust = self.last_full_paint.zip(encoder.trusts_modes_for());
+        trust.is_some_and(|(painted, time)| self.are_modes_in_doubt || painted + time <= now)
+    }
+
     /// Makes the device's state unknown, so that it is initialised and then painted in full.
     pub fn forget_device(&mut self) {
         self.shown = None;
@@ -168,6 +180,7 @@ impl ScreenUpdater {
         self.shown = Some(frame);
         self.shown_revision = 0;
         self.last_full_paint = Some(now);
+        self.are_modes_in_doubt = false;
         self.recover_at = None;
     }
 
@@ -188,6 +201,7 @@ impl ScreenUpdater {
             self.shown_revision = self.revision;
             return None;
         }
+        let is_refresh = is_refresh || self.must_restate_modes(encoder, now);
         encoder.update_all_pages(Change { shown, wanted, refresh: is_refresh }, wire);
         Some(ScreenUpdate { frame: wanted.clone().into(), revision: self.revision, is_refresh })
     }
@@ -197,6 +211,7 @@ impl ScreenUpdater {
         self.shown_revision = update.revision;
         if update.is_refresh {
             self.last_full_paint = Some(now);
+            self.are_modes_in_doubt = false;
             self.extra_refreshes.retain(|due| *due > now);
         }
     }

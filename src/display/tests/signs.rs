@@ -1,4 +1,4 @@
-//! Programs that were written for an M1000, and broadcasts.
+//! An M1000's modes, programs that were written for it, and broadcasts.
 
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -10,6 +10,60 @@ fn reading_m1000(setup: Setup) -> Bench {
     let mut bench = Bench::new(setup);
     bench.set(Setting::Input, "m1000");
     bench
+}
+
+/// The sign's switches select a large font at power-up.
+fn cut_power(bench: &mut Bench) {
+    bench.power_cycle();
+    bench.device.feed(&bytes("1B '3F' 0D"), bench.now.instant, &mut bench.effects);
+}
+
+#[test]
+fn the_refresh_gives_an_m1000_its_modes_back() {
+    let mut bench = Bench::new(Setup { refresh: Some(Duration::from_secs(30)), ..setup("m1000") });
+    bench.line(1, "Total\t12.50");
+    cut_power(&mut bench);
+    bench.after(30_000);
+    assert_eq!(bench.line(1, "Total\t13.50"), bytes("1B '0i' 1B '2;17C3' 0D"));
+    assert_eq!(bench.device_rows(), ["", "Total          13.50"]);
+}
+
+#[test]
+fn without_refreshes_a_later_write_gives_an_m1000_its_modes_back() {
+    let mut bench = Bench::of("m1000");
+    bench.line(1, "Total\t12.50");
+    cut_power(&mut bench);
+    assert_eq!(bench.send_one(), Err(None));
+    assert_eq!(bench.after(30_000), b"");
+    bench.line(1, "Total\t13.50");
+    assert_eq!(bench.device_rows(), ["", "Total          13.50"]);
+    assert_eq!(bench.line(1, "Total\t14.50"), bytes("1B '0i' 1B '2;17C4' 0D"));
+
+    // No refresh can follow a marquee, so the screen before it has to be whole.
+    cut_power(&mut bench);
+    bench.pass(30_000);
+    bench.display.show_line(1, "Total\t15.50", bench.now).unwrap();
+    bench.display.control("marquee Sale", bench.now).unwrap();
+    bench.send();
+    assert_eq!(bench.device_rows(), ["", "Total          15.50"]);
+}
+
+#[test]
+fn text_after_raw_bytes_or_a_verb_does_not_get_their_modes() {
+    let script = bytes("1B '1L' 1B '2F' 1B '+b' 1B '1;1H' 1B '+g' 1B '2i' 0D");
+    for verb in [None, Some("marquee Хлеб"), Some("show-page cp852")] {
+        let mut bench = Bench::of("m1000");
+        match verb {
+            Some(verb) => bench.display.control(verb, bench.now).unwrap(),
+            None => bench.display.write_raw(&script, bench.now).unwrap(),
+        }
+        bench.send();
+        bench.pass(100);
+        bench.line(0, "Käse");
+        bench.line(1, "£9.50");
+        assert_eq!(bench.device_rows(), ["Käse", "£9.50"], "{verb:?}");
+        assert!(bench.device.screen().panel == bench.display.screen().panel, "{verb:?}");
+    }
 }
 
 #[test]

@@ -23,10 +23,7 @@ fn columns_with(attribute: Attributes, bench: &Bench) -> Vec<usize> {
 fn an_iee_and_an_m1000_blink_the_columns_by_themselves() {
     for (model, expected) in [
         ("iee", "1F 45 14 1F 24 11 02 06 '9.50' 07"),
-        (
-            "m1000",
-            "1B '0L' 1B '0i' 1B '-g' 1B '20;+B' 1B '-b' 1B '0;3H' 1B '1F' 1B '2;17C9.50' 1B '-B' 0D",
-        ),
+        ("m1000", "1B '0i' 1B '20;+B' 1B '2;17C9.50' 1B '-B' 0D"),
     ] {
         let mut bench = with_a_total(model);
         assert_eq!(bench.set(Setting::Style(1), "blink 17-20"), bytes(expected), "{model}");

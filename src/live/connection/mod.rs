@@ -142,6 +142,9 @@ impl<'a> Connection<'a> {
         if has_bytes && self.last_raw_from.is_some_and(|number| number != display.number) {
             display.inspect(|state| state.display.end_open_message_before(&mut transmission));
         }
+        if transmission.is_raw() && self.last_raw_from != Some(display.number) {
+            self.context.change_displays(|display, _| display.doubt_modes());
+        }
         if self.transmit(display, &transmission)? {
             if has_bytes {
                 self.last_raw_from = transmission.is_raw().then_some(display.number);

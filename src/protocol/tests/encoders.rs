@@ -335,22 +335,25 @@ fn frames_of(workload: &str, blank: &Frame) -> Vec<Frame> {
 }
 
 const CHECKOUT: &str = include_str!("../../../tests/data/checkout.tsv");
+const CLOCK: &str = include_str!("../../../tests/data/clock.tsv");
 
 #[test]
-fn epson_updates_stay_within_their_byte_budget() {
-    let epson = model("epson");
-    for (workload, budget) in
-        [(CHECKOUT, 27.0), (include_str!("../../../tests/data/clock.tsv"), 5.4)]
-    {
-        let mut frames = vec![initialise(&epson).1];
+fn updates_stay_within_their_byte_budget() {
+    for (name, workload, budget) in [
+        ("epson", CHECKOUT, 27.0),
+        ("epson", CLOCK, 5.4),
+        ("m1000", CHECKOUT, 34.0),
+        ("m1000", CLOCK, 11.4),
+    ] {
+        let model = model(name);
+        let mut frames = vec![initialise(&model).1];
         frames.extend(frames_of(workload, &frames[0]));
         let sent: usize = frames
             .windows(2)
-            .map(|pair| update(&epson, &pair[0], &pair[1], false).bytes().len())
+            .map(|pair| update(&model, &pair[0], &pair[1], false).bytes().len())
             .sum();
         let average = sent as f64 / (frames.len() - 1) as f64;
-        println!("{average:.3} bytes a frame");
-        assert!(average <= budget, "{average} bytes a frame");
+        assert!(average <= budget, "{name}: {average} bytes a frame");
     }
 }
 

@@ -13,35 +13,41 @@ pub fn address_command(address: Option<u8>) -> Vec<u8> {
 
 /// Builds the messages for one sign, and starts a new message whenever one is full.
 ///
-/// No message depends on an earlier one: each sets all the modes that it needs, and goes back to
-/// the plain pen at its end.
+/// Every message ends with the plain pen of its frame, so the frame tells which modes the sign is in.
 pub struct MessageBuilder<'a> {
     model: &'a Model,
     /// The commands at the start of every message.
     header: Vec<u8>,
     plain_pen: Pen,
-    finished: Vec<Vec<u8>>,
+    /// The pen that the sign has when this message starts. With `None`, messages set every mode.
+    first_pen: Option<Pen>,
+    /// Each message, and whether it sets a mode.
+    finished: Vec<(Vec<u8>, bool)>,
     /// The message that is being built, without its header and trailer.
     body: Vec<u8>,
     /// The pen at the end of `body`. It is `None` until something is added to the message.
     pen: Option<Pen>,
+    sets_mode: bool,
     /// Where the cursor is at the end of `body`, if that is known.
     cursor: Option<Point>,
 }
 
 impl<'a> MessageBuilder<'a> {
-    pub fn new(model: &'a Model, font: SignFont) -> MessageBuilder<'a> {
-        let use_whole_sign = command!("0L");
-        // By default the sign clears itself before each message. A power cycle restores that
-        // default without the daemon noticing, so every message turns it off.
+    /// `last_font` is the font of the frame that the sign shows, or `None` if its modes are unknown.
+    pub fn new(model: &'a Model, last_font: Option<SignFont>, font: SignFont) -> Self {
+        let use_whole_sign = if last_font.is_none() { command!("0L") } else { Vec::new() };
+        // By default the sign clears itself before each message. The manual says of the line, the
+        // font and the hue that they last into later messages, but does not say that of this mode.
         let do_not_clear = command!("0i");
         MessageBuilder {
             model,
             header: [address_command(model.address), use_whole_sign, do_not_clear].concat(),
             plain_pen: Pen::plain(font),
+            first_pen: last_font.map(Pen::plain),
             finished: Vec::new(),
             body: Vec::new(),
             pen: None,
+            sets_mode: false,
             cursor: None,
         }
     }
@@ -73,7 +79,7 @@ impl<'a> MessageBuilder<'a> {
 
     /// The most bytes that [`MessageBuilder::add`] can put in an empty message.
     pub fn capacity(&self, start: Point, pen: Pen) -> usize {
-        let overhead = [pen.change_from(None), pen.move_to(start), self.trailer(pen)];
+        let overhead = [pen.change_from(self.first_pen), pen.move_to(start), self.trailer(pen)];
         LONGEST_MESSAGE - self.header.len() - overhead.concat().len()
     }
 
@@ -87,24 +93,33 @@ impl<'a> MessageBuilder<'a> {
         // A new message needs more setup than the one that was measured above.
         self.body.extend(self.setup_commands(start, pen));
         self.body.extend(bytes);
+        self.sets_mode |= self.pen.or(self.first_pen) != Some(pen);
         self.pen = Some(pen);
         self.cursor = None;
     }
 
     /// Puts all the messages on the wire, with a pause after each.
     pub fn finish(mut self, wire: &mut Wire) {
+        if self.first_pen.is_some_and(|pen| pen != self.plain_pen) {
+            // The next message will count on the new font, even if nothing was drawn in it.
+            self.add_commands(&[]);
+        }
         self.end_message();
         let quirks = &self.model.quirks;
-        for (index, message) in self.finished.iter().enumerate() {
-            let is_last = index + 1 == self.finished.len();
+        for (index, (message, sets_mode)) in self.finished.iter().enumerate() {
             wire.send(message);
-            wire.pause(if is_last { quirks.min_interval } else { quirks.between_commands });
+            wire.pause(match (index + 1 == self.finished.len(), sets_mode) {
+                (false, _) => quirks.between_commands,
+                // If the next update ended this message early, it would draw in the wrong mode.
+                (true, true) => quirks.between_commands.max(quirks.min_interval),
+                (true, false) => quirks.min_interval,
+            });
         }
     }
 
     /// The commands that select `pen` and move the cursor to `start`, as far as they are needed.
     fn setup_commands(&self, start: Option<Point>, pen: Pen) -> Vec<u8> {
-        let mut commands = pen.change_from(self.pen);
+        let mut commands = pen.change_from(self.pen.or(self.first_pen));
         if let Some(start) = start
             && self.cursor != Some(start)
         {
@@ -121,7 +136,9 @@ impl<'a> MessageBuilder<'a> {
     fn end_message(&mut self) {
         if let Some(pen) = self.pen.take() {
             let body = std::mem::take(&mut self.body);
-            self.finished.push([self.header.clone(), body, self.trailer(pen)].concat());
+            let message = [self.header.clone(), body, self.trailer(pen)].concat();
+            self.finished.push((message, std::mem::take(&mut self.sets_mode)));
+            self.first_pen = self.first_pen.and(Some(self.plain_pen));
             self.cursor = None;
         }
     }

@@ -8,6 +8,7 @@ mod text;
 mod verbs;
 
 use std::ops::Range;
+use std::time::Duration;
 
 use self::message::{MessageBuilder, address_command};
 use self::pen::Pen;
@@ -41,7 +42,7 @@ impl Encoder for SignEncoder {
         self.end_open_message(wire);
         let unlock = command!("-l");
         let mut messages =
-            MessageBuilder::new(&self.model, font_of(&frame)).with_header_command(&unlock);
+            MessageBuilder::new(&self.model, None, font_of(&frame)).with_header_command(&unlock);
         messages.add_commands(&brightness_command(&frame));
         messages.add_commands(&[CLEAR]);
         messages.finish(wire);
@@ -56,8 +57,14 @@ impl Encoder for SignEncoder {
         wire.send(&empty_message.repeat(2));
     }
 
+    /// A power cut gives the sign the font of its switches, in which a price can land anywhere.
+    fn trusts_modes_for(&self) -> Option<Duration> {
+        Some(Duration::from_secs(30))
+    }
+
     fn update(&self, Change { shown, wanted, refresh }: Change<'_>, wire: &mut Wire) {
-        let mut messages = MessageBuilder::new(&self.model, font_of(wanted));
+        let last_font = (!refresh).then(|| font_of(shown));
+        let mut messages = MessageBuilder::new(&self.model, last_font, font_of(wanted));
         if refresh || shown.brightness != wanted.brightness {
             messages.add_commands(&brightness_command(wanted));
         }

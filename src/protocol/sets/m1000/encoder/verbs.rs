@@ -52,7 +52,8 @@ pub fn prepare(
         "dot" => single_dot(font, arguments),
         _ => Err(VerbError::Unknown),
     }?;
-    let mut messages = MessageBuilder::new(model, font_of(shown));
+    // This may end an earlier verb's message, in whichever modes that has reached.
+    let mut messages = MessageBuilder::new(model, None, font_of(shown));
     let surplus = bytes.len().saturating_sub(messages.capacity(start, pen));
     if surplus > 0 {
         let reason = format!("the text is too long for one message; shorten it by {surplus}");
