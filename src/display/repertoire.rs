@@ -1,5 +1,6 @@
 //! Which characters one screen can show, and by which of the device's codes.
 
+use std::cell::LazyCell;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
@@ -166,27 +167,23 @@ impl Repertoire {
         let character = |cell: &Cell| if cell.glyph.is_some() { ' ' } else { cell.character };
         let characters: Vec<char> = cells.iter().map(character).collect();
         let spelled = spell_in_cells(&characters, &|c| self.can_show(row, c));
-        let fit = |(cell, spelled): (&Cell, char)| self.fit_cell(row, *cell, spelled);
+        let showable = LazyCell::new(|| self.showable(row));
+        let fit = |(&cell, spelled): (&Cell, char)| match cell.glyph {
+            Some(dots) if self.slot_of(dots).is_some() => cell,
+            Some(dots) => Cell { character: nearest(&showable, dots), glyph: None, ..cell },
+            None => Cell { character: spelled, ..cell },
+        };
         let fitted = Vec::from_iter(cells.iter().zip(spelled).map(fit));
         let replaced =
             cells.iter().zip(&fitted).filter(|(a, b)| a.character != b.character).count();
         (fitted, replaced)
     }
 
-    fn fit_cell(&self, row: usize, cell: Cell, spelled: char) -> Cell {
-        match cell.glyph {
-            Some(dots) if self.slot_of(dots).is_some() => cell,
-            Some(dots) => {
-                let showable = (b' '..=u8::MAX)
-                    .map(|code| self.character_at(row, code))
-                    .filter(|c| self.plain_code(row, *c).is_some());
-                let distance = |c: &char| Cell::plain(*c).dots().distance(dots);
-                let nearest =
-                    showable.min_by_key(distance).filter(|c| distance(c) <= most_wrong_dots(*c));
-                Cell { character: nearest.unwrap_or('?'), glyph: None, ..cell }
-            }
-            None => Cell { character: spelled, ..cell },
-        }
+    /// The device's own characters for a row, each with its picture.
+    fn showable(&self, row: usize) -> Vec<(char, Dots)> {
+        let characters = (b' '..=u8::MAX).map(|code| self.character_at(row, code));
+        let characters = characters.filter(|c| self.plain_code(row, *c).is_some());
+        characters.map(|c| (c, Cell::plain(c).dots())).collect()
     }
 
     /// Returns the device's code for `cell`. If a glyph shows it, `cell` gets that glyph too.
@@ -203,6 +200,13 @@ impl Repertoire {
             user_glyph: slot.is_some(),
         }
     }
+}
+
+/// The character of `showable` that can stand in for a till's glyph, or else `?`.
+fn nearest(showable: &[(char, Dots)], glyph: Dots) -> char {
+    let distances = showable.iter().map(|(character, dots)| (*character, dots.distance(glyph)));
+    let nearest = distances.min_by_key(|(_, distance)| *distance);
+    nearest.filter(|(c, distance)| *distance <= most_wrong_dots(*c)).map_or('?', |(c, _)| c)
 }
 
 /// By how many dots a till's glyph may differ from a character that is shown in its place. Another

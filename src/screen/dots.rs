@@ -46,7 +46,8 @@ impl Dots {
 
     /// The number of dots in which two pictures differ.
     pub fn distance(self, other: Dots) -> u32 {
-        self.0.iter().zip(other.0).map(|(ours, theirs)| (ours ^ theirs).count_ones()).sum()
+        let bits = |Dots([a, b, c, d, e, f, g])| u64::from_le_bytes([a, b, c, d, e, f, g, 0]);
+        (bits(self) ^ bits(other)).count_ones()
     }
 }
 

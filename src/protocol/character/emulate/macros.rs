@@ -7,6 +7,9 @@ use crate::protocol::character::grammar::{Command, Extent};
 /// Epson's limit, in bytes. A longer macro is dropped, so one that is never closed takes no memory.
 const LONGEST: usize = 80;
 const SHORTEST_REST: Duration = Duration::from_millis(50);
+/// A replay waits this long if another has just begun. Otherwise each four bytes of a write could
+/// run the whole macro.
+const SHORTEST_RESTART: Duration = Duration::from_millis(1);
 
 /// The device's one macro, which may be empty, being recorded, or being replayed.
 #[derive(Default)]
@@ -15,6 +18,7 @@ pub struct Macro {
     /// `Some` while the macro is being recorded.
     recorded_bytes: Option<usize>,
     replay: Option<Replay>,
+    last_start: Option<Instant>,
 }
 
 struct Replay {
@@ -43,11 +47,12 @@ impl Macro {
             (Command::Reset, _) => *self = Macro::default(),
             (Command::RunMacro { .. } | Command::SelfTest { .. }, Some(_)) => self.abandon(),
             (&Command::RunMacro { per_character, between_runs }, None) => {
+                let is_restart = self.last_start.replace(now) == Some(now);
                 let replay = Replay {
                     per_character,
                     rest: between_runs.max(SHORTEST_REST),
                     next: 0,
-                    due: now,
+                    due: if is_restart { now + SHORTEST_RESTART } else { now },
                 };
                 self.replay = (!self.commands.is_empty()).then_some(replay);
             }
@@ -99,5 +104,25 @@ impl Macro {
             }
         }
         Some(replay.due)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flood_of_starts_runs_the_macro_once_now_and_once_soon() {
+        let (mut stored, now) = (Macro::default(), Instant::now());
+        for command in [Command::MacroBoundary, Command::Text(b'x'), Command::MacroBoundary] {
+            stored.observe(&command, 1, now);
+        }
+        let run = Command::RunMacro { per_character: Duration::ZERO, between_runs: Duration::ZERO };
+        let (mut runs, mut due) = (0, None);
+        for _ in 0..1000 {
+            stored.observe(&run, 4, now);
+            due = stored.play(now, |command, _| runs += usize::from(is_character(command)));
+        }
+        assert_eq!((runs, due), (1, Some(now + SHORTEST_RESTART)));
     }
 }

@@ -202,9 +202,8 @@ impl CharacterEmulator {
     fn parse_held_back(&self) -> Option<Parsed> {
         for length in 1..self.pending.len() {
             let start = &self.pending[..length];
-            if let RouteMatch::Maybe = self.router.recognise(start)
-                && let Parsed::Done(command) = self.decode(start)
-            {
+            let RouteMatch::Maybe = self.router.recognise(start) else { break };
+            if let Parsed::Done(command) = self.decode(start) {
                 return Some(Parsed::Early(length, command));
             }
         }

@@ -12,6 +12,10 @@ pub mod command {
     pub const READ_SPECIAL: u8 = b'F';
     pub const WRITE_STRING: u8 = b'G';
     pub const READ_STRING: u8 = b'H';
+
+    pub fn is_query(command: &[u8]) -> bool {
+        matches!(command, [READ_TEXT | READ_SPECIAL | READ_STRING, ..])
+    }
 }
 
 /// The labels of the special functions.

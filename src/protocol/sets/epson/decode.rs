@@ -128,7 +128,8 @@ fn download(bytes: &[u8], format: GlyphFormat) -> Parsed {
         GlyphFormat::TopBit0 => Packing::ColumnsTopBit0,
         _ => Packing::ColumnsTopBit6,
     };
-    let mut glyphs = Vec::new();
+    // This runs for each byte of the command, so the glyphs are unpacked only once all have come.
+    let mut glyphs = Vec::with_capacity(count);
     while glyphs.len() < count {
         let Some((&width, rest)) = data.split_first() else { return Parsed::More };
         if usize::from(width) > GLYPH_BYTES {

@@ -6,6 +6,26 @@ use super::language::dot;
 use super::panel::{HEIGHT, Point, ROW_HEIGHT, WIDTH};
 use crate::screen::{Attributes, Cell, Dots, Picture, Pixels, PlacedCharacter};
 
+const WIDEST_CELL: usize = 16;
+
+/// By the width of a cell: for each of its columns, the bit that it shows of a row of [`Dots`].
+const COLUMN_MASKS: [[u8; WIDEST_CELL]; WIDEST_CELL] = {
+    let mut masks = [[0; WIDEST_CELL]; WIDEST_CELL];
+    let mut width = Dots::WIDTH;
+    while width < WIDEST_CELL {
+        // The columns at the right of the cell separate it from the next character.
+        let drawn = width - if width < 2 * Dots::WIDTH { 1 } else { 2 };
+        let mut x = 0;
+        while x < drawn {
+            let under_centre = (2 * x + 1) * Dots::WIDTH / (2 * drawn);
+            masks[width][x] = 1 << (Dots::WIDTH - 1 - under_centre);
+            x += 1;
+        }
+        width += 1;
+    }
+    masks
+};
+
 /// A character with the font and hue in which it is drawn.
 ///
 /// The shapes of the sign's own fonts are unknown, so the daemon's 5x7 font is scaled to the cell.
@@ -45,26 +65,25 @@ impl StyledCharacter {
 
     /// Each dot of the character's cell: its index on the panel, and its light.
     pub fn dots_at(&self, corner: Point) -> impl Iterator<Item = (usize, u8)> {
-        (0..self.font.width()).flat_map(move |x| {
-            let column = self.column(x).enumerate();
-            column.map(move |(y, light)| ((corner.y + y) * WIDTH + corner.x + x, light))
+        self.rows().enumerate().flat_map(move |(y, row)| {
+            let start = (corner.y + y) * WIDTH + corner.x;
+            (start..start + self.font.width()).zip(row)
         })
     }
 
-    /// The light of one column of dots in the character's cell, from the top.
-    pub fn column(&self, x: usize) -> impl Iterator<Item = u8> {
-        let (width, height) = (self.font.width(), self.font.height());
-        // The columns at the right of the cell that separate it from the next character.
-        let spacing = if width < 2 * Dots::WIDTH { 1 } else { 2 };
-        // The column of the 5x7 font that lies under the centre of column `x`.
-        let dot_x = (2 * x + 1) * Dots::WIDTH / (2 * (width - spacing));
+    /// The light of each row of dots in the character's cell, from the top. A row is as long as the
+    /// widest cell, and only its start counts.
+    pub fn rows(&self) -> impl Iterator<Item = [u8; WIDEST_CELL]> {
+        let blinks = self.cell.attributes.contains(Attributes::BLINK);
+        let [around, within] = [self.hue.background, self.hue.foreground].map(|level| {
+            let light = light_of(level);
+            if light != 0 && blinks { light | dot::FLASH } else { light }
+        });
+        let (masks, height) = (COLUMN_MASKS[self.font.width()], self.font.height());
         (0..height).map(move |y| {
             let dot_y = if height > ROW_HEIGHT { y / 2 } else { y };
-            let is_lit =
-                dot_x < Dots::WIDTH && dot_y < Dots::HEIGHT && self.dots.is_lit(dot_x, dot_y);
-            let light = light_of(if is_lit { self.hue.foreground } else { self.hue.background });
-            let flashes = light != 0 && self.cell.attributes.contains(Attributes::BLINK);
-            if flashes { light | dot::FLASH } else { light }
+            let dots = self.dots.0.get(dot_y).copied().unwrap_or(0);
+            masks.map(|mask| if dots & mask == 0 { around } else { within })
         })
     }
 }

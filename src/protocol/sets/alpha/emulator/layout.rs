@@ -7,8 +7,9 @@ use crate::protocol::Effect;
 use crate::protocol::sets::alpha::language::{self, STRING_KIND, mode, position};
 use crate::screen::{Attributes, Cell, Size};
 
-/// Reading stops after this many bytes, so that files which insert many strings take bounded work.
-const MOST_BYTES: usize = 8192;
+/// Reading stops after this much work, since a small file can insert many strings or times, and
+/// can repeat a long row on many pages. Work is counted in bytes read and cells added.
+pub const MOST_WORK: usize = 8192;
 const MOST_PAGES: usize = 256;
 
 /// How the next characters are drawn. Each TEXT file starts afresh.
@@ -49,7 +50,7 @@ pub struct Layout<'a> {
     keeps_top_row: bool,
     pen: Pen,
     line: Vec<Cell>,
-    bytes_read: usize,
+    pub work: usize,
 }
 
 impl<'a> Layout<'a> {
@@ -65,7 +66,7 @@ impl<'a> Layout<'a> {
             keeps_top_row: false,
             pen: Pen::default(),
             line: Vec::new(),
-            bytes_read: 0,
+            work: 0,
         };
         for file in memory.playing() {
             layout.pen = Pen::default();
@@ -77,8 +78,8 @@ impl<'a> Layout<'a> {
 
     fn read(&mut self, file: &[u8], is_text_file: bool) {
         for (token, bytes) in tokens(file) {
-            self.bytes_read += bytes.len();
-            if self.bytes_read > MOST_BYTES {
+            self.work += bytes.len();
+            if self.work > MOST_WORK {
                 return;
             }
             match token {
@@ -103,6 +104,7 @@ impl<'a> Layout<'a> {
                 }
                 Token::InsertTime => {
                     self.shows_time = true;
+                    self.work += self.time.len();
                     self.write(self.time);
                 }
                 Token::InsertString(_) | Token::NotShown | Token::Unknown => {}
@@ -150,10 +152,12 @@ impl<'a> Layout<'a> {
         };
         if row < self.free_row {
             if self.pages.len() == MOST_PAGES {
+                self.work += MOST_WORK;
                 return;
             }
             let mut page = vec![Line::default(); rows];
             if let Some(last) = self.pages.last().filter(|_| self.keeps_top_row) {
+                self.work += last[..row].iter().map(|line| line.cells.len()).sum::<usize>();
                 page[..row].clone_from_slice(&last[..row]);
             }
             self.pages.push(page);

@@ -8,7 +8,7 @@ mod tokens;
 
 use std::time::Instant;
 
-use self::layout::Layout;
+use self::layout::{Layout, MOST_WORK};
 use self::playlist::{Line, Moment, Page};
 use self::sign::{Outcome, Sign};
 use self::tokens::{Decoder, Token, tokens};
@@ -19,9 +19,15 @@ use crate::protocol::{
     SkippedCommand, Step, StepKind,
 };
 use crate::screen::{Cell, Pixels, Screen, Size};
+use crate::text::cut_between_numbers;
 
 /// The files that do not fit in this many bytes are lost at a restart.
 const MOST_SAVED: usize = 4096;
+/// Queries get no answer once this many bytes of replies have been made at one time. A query of four
+/// bytes can ask for a whole file.
+const MOST_REPLY_BYTES: usize = 32 * 1024;
+/// Of a travelling row, other displays get at most this many characters. A sign holds fewer.
+const LONGEST_MARQUEE: usize = 256;
 /// From the `01` to the `02`, with one address.
 const HEADER_LENGTH: usize = 5;
 /// A packet of this type first replaces the file table with TEXT files from A to Z.
@@ -45,6 +51,9 @@ pub struct AlphaEmulator {
     /// When the first page began.
     started: Instant,
     now: Instant,
+    /// The work of the layouts, and the bytes of the replies, since `now` last moved.
+    layout_work: usize,
+    reply_bytes: usize,
     /// Hides the files until one is written, because a row did not come as bytes.
     loaded: Option<Page>,
 }
@@ -69,8 +78,15 @@ impl AlphaEmulator {
             pages_until: None,
             started: now,
             now,
+            layout_work: 0,
+            reply_bytes: 0,
             loaded: None,
         }
+    }
+
+    #[cfg(test)]
+    pub fn layout_work(&self) -> usize {
+        self.layout_work
     }
 
     fn is_reading_till(&self) -> bool {
@@ -144,6 +160,9 @@ impl AlphaEmulator {
 
     fn run(&mut self, command: &Command, effects: &mut Effects) -> Result<(), SkipReason> {
         let kind = self.addressed_type(&command.header).ok_or(SkipReason::OtherAddress)?;
+        if command::is_query(&command.body) && self.reply_bytes > MOST_REPLY_BYTES {
+            return Err(SkipReason::QueueFull);
+        }
         // Even a command that fails can empty a file.
         self.pages_until = Some(self.now);
         if let Some(damage) = command.damage {
@@ -159,7 +178,9 @@ impl AlphaEmulator {
             Outcome::NewFiles => self.started = self.now,
             Outcome::NewText => {}
             Outcome::Reply(reply) => {
-                effects.replies.extend(packet::from_sign(&reply));
+                let packet = packet::from_sign(&reply);
+                self.reply_bytes += packet.len();
+                effects.replies.extend(packet);
                 return Ok(());
             }
             Outcome::Nothing => return Ok(()),
@@ -195,6 +216,26 @@ impl AlphaEmulator {
         trace(effects, StepKind::Command, after, || "end of the command".to_owned());
     }
 
+    fn move_to(&mut self, now: Instant) {
+        if now != self.now {
+            (self.now, self.layout_work, self.reply_bytes) = (now, 0, 0);
+        }
+    }
+
+    fn lay_out_if_due(&mut self) {
+        if self.pages_until.is_some_and(|until| until <= self.now) {
+            let time = self.sign.time_as_text(self.now);
+            let layout = Layout::of(&self.sign.memory, &self.decoder, self.size, &time);
+            self.pages_until = self.sign.next_minute(self.now).filter(|_| layout.shows_time);
+            self.layout_work += layout.work;
+            self.pages = layout.pages;
+        }
+    }
+
+    fn travelling_cells(&self, row: usize) -> Option<&[Cell]> {
+        self.moment()?.page.get(row).filter(|line| line.travels).map(|line| &line.cells[..])
+    }
+
     fn moment(&self) -> Option<Moment<'_>> {
         let pages = self.loaded.as_ref().map_or(&self.pages[..], std::slice::from_ref);
         playlist::moment(pages, self.now.saturating_duration_since(self.started), self.size.columns)
@@ -222,7 +263,7 @@ fn trace(effects: &mut Effects, kind: StepKind, bytes: &[u8], meaning: impl FnOn
 
 impl Emulator for AlphaEmulator {
     fn feed(&mut self, bytes: &[u8], now: Instant, effects: &mut Effects) {
-        self.now = now;
+        self.move_to(now);
         // A till may be slower than a sign allows. Its caller decides when it has given up.
         if now.saturating_duration_since(self.last_byte) > TIME_OUT && !self.is_reading_till() {
             self.abandon_unfinished(effects);
@@ -237,7 +278,10 @@ impl Emulator for AlphaEmulator {
                 self.take(received, effects);
             }
         }
-        self.advance(now);
+        // `auto` feeds byte by byte. In a flood of commands, the layout is left to `advance`.
+        if self.layout_work < MOST_WORK / 2 {
+            self.lay_out_if_due();
+        }
     }
 
     fn is_mid_command(&self) -> bool {
@@ -252,14 +296,9 @@ impl Emulator for AlphaEmulator {
     }
 
     fn advance(&mut self, now: Instant) -> Option<Instant> {
-        self.now = self.now.max(now);
+        self.move_to(self.now.max(now));
+        self.lay_out_if_due();
         let now = self.now;
-        if self.pages_until.is_some_and(|until| until <= now) {
-            let time = self.sign.time_as_text(now);
-            let layout = Layout::of(&self.sign.memory, &self.decoder, self.size, &time);
-            self.pages_until = self.sign.next_minute(now).filter(|_| layout.shows_time);
-            self.pages = layout.pages;
-        }
         let next_step = self.moment().and_then(|moment| Some(now + moment.until_change?));
         next_step.into_iter().chain(self.pages_until).min()
     }
@@ -274,8 +313,17 @@ impl Emulator for AlphaEmulator {
     }
 
     fn marquee(&self, row: usize) -> Option<String> {
-        let line = self.moment()?.page.get(row).filter(|line| line.travels)?;
-        Some(line.cells.iter().map(|cell| cell.character).collect())
+        let cells = self.travelling_cells(row)?;
+        let text = Vec::from_iter(cells.iter().take(2 * LONGEST_MARQUEE).map(|it| it.character));
+        let is_cut = text.len() > LONGEST_MARQUEE;
+        let length = if is_cut { cut_between_numbers(&text, LONGEST_MARQUEE) } else { text.len() };
+        Some(text[..length].iter().collect())
+    }
+
+    /// A text that was cut may have lost its last number, so it gives none.
+    fn whole_text(&self, row: usize) -> Option<String> {
+        let is_cut = self.travelling_cells(row)?.len() > LONGEST_MARQUEE;
+        if is_cut { Some(String::new()) } else { self.marquee(row) }
     }
 
     /// A row that the files show anyway changes nothing. So they play on after a reload or a

@@ -3,9 +3,11 @@
 mod encoding;
 mod language;
 mod properties;
+mod work;
 
 use std::time::{Duration, Instant};
 
+use super::emulator::AlphaEmulator;
 use crate::protocol::{
     Change, Effects, Emulator, EmulatorOptions, Frame, FrameCell, InputCharset, Model, QuirkValue,
     Wire, models,
@@ -56,7 +58,7 @@ fn frame(model: &Model, rows: &[Vec<FrameCell>]) -> Frame {
 
 /// An emulated sign with a clock.
 struct Sign {
-    emulator: Box<dyn Emulator>,
+    emulator: AlphaEmulator,
     effects: Effects,
     now: Instant,
 }
@@ -65,7 +67,7 @@ impl Sign {
     fn new(model: &Model, input_charset: Option<InputCharset>) -> Sign {
         let now = Instant::now();
         let options = EmulatorOptions { input_charset, ..EmulatorOptions::default() };
-        Sign { emulator: model.emulator(options, now), effects: Effects::default(), now }
+        Sign { emulator: AlphaEmulator::new(model, options, now), effects: Effects::default(), now }
     }
 
     fn device(description: &str) -> Sign {

@@ -1,6 +1,7 @@
 //! The sign in software: receives messages, queues them behind a lock, and runs them.
 
 mod background;
+mod budget;
 mod canvas;
 mod cursor;
 mod evidence;
@@ -70,6 +71,12 @@ impl SignEmulator {
             background: None,
             queue: VecDeque::new(),
         }
+    }
+
+    /// The steps of work since the time last moved.
+    #[cfg(test)]
+    pub fn steps(&self) -> usize {
+        self.sign.budget.spent()
     }
 
     fn is_reading_till(&self) -> bool {
@@ -224,6 +231,7 @@ impl Emulator for SignEmulator {
     fn feed(&mut self, bytes: &[u8], now: Instant, effects: &mut Effects) {
         self.advance(now);
         for &byte in bytes {
+            self.sign.budget.note_byte();
             if std::mem::take(&mut self.follows_plain_text) && byte == b'\n' && self.is_guessed {
                 // That was a line of text, which must not clear the line before it.
                 effects.evidence += Evidence::ERROR;
@@ -272,6 +280,7 @@ impl Emulator for SignEmulator {
     }
 
     fn advance(&mut self, now: Instant) -> Option<Instant> {
+        self.sign.budget.move_to(now);
         [self.advance_running(now), self.advance_background(now)].into_iter().flatten().min()
     }
 
@@ -286,7 +295,7 @@ impl Emulator for SignEmulator {
             canvas.size_of_text().unwrap_or(font.size())
         };
         Screen {
-            cells: canvas.cells(size),
+            cells: (0..size.rows).flat_map(|row| canvas.row_cells(row, size.columns)).collect(),
             brightness: modes.brightness,
             cursor: Position::new(
                 (cursor.y / font.height()).min(size.rows - 1),

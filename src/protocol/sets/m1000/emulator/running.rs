@@ -1,23 +1,17 @@
 //! Runs one message over time, with its waits, scrolls and loops.
 //!
-//! A message can loop for ever, and any amount of time can pass between two calls. So the work is
-//! counted, in characters drawn, and three limits keep each call short.
+//! A message can loop for ever, and any amount of time can pass between two calls. The sign's
+//! `Budget` keeps each call short.
 
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
+use super::budget::Budget;
 use super::modes::set_unless_zero;
 use super::parser::Op;
 use super::scroll::Scroll;
-use super::sign::{Sign, WHOLE_PANEL_WORK};
+use super::sign::Sign;
 use crate::protocol::sets::m1000::language::WAIT_UNIT;
-
-/// After this much work without a pause, a loop has drawn all that it ever will, and is stopped.
-const BUSY_LOOP_WORK: usize = 8_000;
-/// After this much work in one call, an endless loop skips the passes that lie in the past.
-const SKIP_PASSES_WORK: usize = 2 * BUSY_LOOP_WORK;
-/// After this much work in one call, the message stops catching up and continues from the present.
-const STOP_CATCHING_UP_WORK: usize = 4 * BUSY_LOOP_WORK;
 
 /// What a message is doing. Every activity except `Running` is a pause between its operations.
 enum Activity {
@@ -37,32 +31,35 @@ pub enum Progress {
     },
 }
 
+#[derive(Clone, Copy, Default)]
+struct Loop {
+    /// The passes that it has finished, unless it is endless.
+    passes: u8,
+    /// The message's clock when the loop last went back to its start.
+    looped_at: Option<Instant>,
+}
+
 /// The message that the sign is running, and the point that it has reached.
 pub struct RunningMessage {
     ops: Vec<Op>,
     /// The index in `ops` of the operation to run next.
     next: usize,
-    /// At the index of each `LoopEnd` in `ops`, the passes that its loop has made so far.
-    passes: Vec<u8>,
+    /// At the index of each `LoopEnd` in `ops`, how far its loop has come.
+    loops: Vec<Loop>,
     activity: Activity,
     /// The time that the message has reached. It is in the past while the message catches up.
     clock: Instant,
-    /// The value of `clock` when the endless loop last went back to its start.
-    looped_at: Option<Instant>,
-    work_since_pause: usize,
 }
 
 impl RunningMessage {
     pub fn start(ops: Vec<Op>, sign: &mut Sign, now: Instant) -> RunningMessage {
         sign.start_message(&ops);
         RunningMessage {
-            passes: vec![0; ops.len()],
+            loops: vec![Loop::default(); ops.len()],
             ops,
             next: 0,
             activity: Activity::Running,
             clock: now,
-            looped_at: None,
-            work_since_pause: 0,
         }
     }
 
@@ -78,7 +75,6 @@ impl RunningMessage {
     ///
     /// If another message is queued, this one ends at its first pause during which the lock is off.
     pub fn advance(&mut self, sign: &mut Sign, now: Instant, is_another_queued: bool) -> Progress {
-        let mut work = 0;
         loop {
             let is_paused = !matches!(self.activity, Activity::Running);
             if is_another_queued && is_paused && !sign.modes.locked {
@@ -90,10 +86,7 @@ impl RunningMessage {
                     return Progress::EndedAt(self.clock);
                 }
                 Activity::Running => {
-                    let skip_to = (work > SKIP_PASSES_WORK).then_some(now);
-                    let cost = self.step(sign, skip_to);
-                    self.work_since_pause += cost;
-                    work += cost;
+                    self.step(sign, now);
                     continue;
                 }
                 Activity::WaitingUntil(end) if *end > now => {
@@ -101,25 +94,28 @@ impl RunningMessage {
                 }
                 Activity::WaitingUntil(end) => *end,
                 Activity::Scrolling(scroll) => {
-                    scroll.advance(now, &mut sign.canvas);
+                    sign.budget.spend(scroll.advance(now, &mut sign.canvas));
                     match scroll.end().filter(|&end| end <= now) {
                         Some(end) => end,
                         None => return Progress::Busy { next_change: Some(scroll.next_step()) },
                     }
                 }
             };
-            self.clock = if work > STOP_CATCHING_UP_WORK { now } else { paused_until };
+            self.clock = paused_until;
+            if !sign.budget.may_catch_up() {
+                self.clock = now;
+                self.loops.iter_mut().for_each(|it| it.looped_at = None);
+            }
             self.activity = Activity::Running;
-            self.work_since_pause = 0;
+            sign.budget.note_pause();
         }
     }
 
-    /// Runs one operation and returns the work done. If `skip_to` is given, an endless loop skips
-    /// the passes before that time.
-    fn step(&mut self, sign: &mut Sign, skip_to: Option<Instant>) -> usize {
+    /// Runs one operation.
+    fn step(&mut self, sign: &mut Sign, now: Instant) {
         let index = self.next;
         self.next += 1;
-        let is_busy_loop = self.work_since_pause > BUSY_LOOP_WORK;
+        sign.budget.spend(1);
         match self.ops[index] {
             Op::Wait(0) => self.activity = Activity::Halted,
             Op::Wait(tenths) => {
@@ -132,43 +128,40 @@ impl RunningMessage {
                 let speed = sign.modes.scroll_speed;
                 let scroll = Scroll::new(text, sign.cursor.y, speed, passes, self.clock);
                 self.activity = scroll.map_or(Activity::Running, Activity::Scrolling);
-                return WHOLE_PANEL_WORK + taken;
             }
-            // A whole pass of this endless loop took no time, so it will never pause.
-            Op::LoopEnd(0) if is_busy_loop && self.looped_at == Some(self.clock) => {
-                self.activity = Activity::Halted
-            }
-            Op::LoopEnd(0) => {
-                if let Some(now) = skip_to {
-                    self.skip_passes(now);
-                }
-                self.looped_at = Some(self.clock);
-                self.restart_loop(index);
-            }
-            Op::LoopEnd(passes) if is_busy_loop || self.passes[index] + 1 == passes => {
-                self.passes[index] = 0;
-            }
-            Op::LoopEnd(_) => {
-                self.passes[index] += 1;
-                self.restart_loop(index);
-            }
-            ref op => return sign.perform(op),
+            Op::LoopEnd(passes) => self.end_pass(index, passes, &sign.budget, now),
+            ref op => sign.perform(op),
         }
-        1
     }
 
-    fn restart_loop(&mut self, loop_end: usize) {
-        self.next = self.ops[..loop_end].iter().rposition(|op| *op == Op::LoopStart).unwrap_or(0);
-    }
-
-    /// Moves the clock towards `now` by an even number of passes. A pass may toggle a mode, and
-    /// two passes leave that mode as it was.
-    fn skip_passes(&mut self, now: Instant) {
-        let Some(looped_at) = self.looped_at else { return };
-        let two_passes = (self.clock - looped_at) * 2;
-        let behind = now.saturating_duration_since(self.clock);
-        if let Some(rest) = behind.as_nanos().checked_rem(two_passes.as_nanos()) {
-            self.clock += behind - Duration::from_nanos(rest as u64);
+    /// `passes` is 0 for an endless loop. A loop that has used up the budget makes no more passes.
+    fn end_pass(&mut self, index: usize, passes: u8, budget: &Budget, now: Instant) {
+        let state = &mut self.loops[index];
+        let pass_time = state.looped_at.map(|start| self.clock - start);
+        let passes_left = passes.checked_sub(state.passes + 1);
+        match passes_left {
+            // A whole pass took no time, so this loop will never pause.
+            None if !budget.may_loop() && pass_time == Some(Duration::ZERO) => {
+                self.activity = Activity::Halted;
+                return;
+            }
+            Some(left) if left == 0 || !budget.may_loop() => {
+                *state = Loop::default();
+                return;
+            }
+            Some(_) => state.passes += 1,
+            None => {}
         }
+        if let Some(pass_time) = pass_time.filter(|_| budget.must_skip_passes()) {
+            let behind = now.saturating_duration_since(self.clock).as_nanos();
+            let missed = behind.checked_div(pass_time.as_nanos()).unwrap_or(0);
+            // A pass may toggle a mode, and two passes leave that mode as it was.
+            let skipped = passes_left.map_or(missed, |left| missed.min((left - 1).into())) / 2 * 2;
+            self.clock += Duration::from_nanos((skipped * pass_time.as_nanos()) as u64);
+            state.passes += passes_left.map_or(0, |_| skipped as u8);
+        }
+        state.looped_at = Some(self.clock);
+        let is_start = |op: &Op| matches!(op, Op::LoopStart);
+        self.next = self.ops[..index].iter().rposition(is_start).unwrap_or(0);
     }
 }

@@ -67,18 +67,22 @@ impl Scroll {
     }
 
     /// Moves the text to where it is at `now`. This costs no more than redrawing the row, however
-    /// much time has passed.
-    pub fn advance(&mut self, now: Instant, canvas: &mut DotCanvas) {
+    /// much time has passed. Returns the steps of work.
+    pub fn advance(&mut self, now: Instant, canvas: &mut DotCanvas) -> usize {
         let elapsed = now.saturating_duration_since(self.start);
         let due = (elapsed.as_nanos() * WIDTH as u128 / self.crossing.as_nanos()) as u64;
         let due = due.min(self.length.unwrap_or(u64::MAX)).max(self.moved);
         let distance = (due - self.moved).min(WIDTH as u64);
+        if distance == 0 {
+            return 0;
+        }
         canvas.shift_left(self.band.clone(), distance as usize);
         for from_right in 1..=distance {
             let (character, column) = self.text.at(due - from_right);
             canvas.draw_column(WIDTH - from_right as usize, self.band.start, character, column);
         }
         self.moved = due;
+        distance as usize * self.band.len()
     }
 
     pub fn end(&self) -> Option<Instant> {

@@ -6,9 +6,11 @@ mod properties;
 mod till;
 mod timing;
 mod verbs;
+mod work;
 
 use std::time::{Duration, Instant};
 
+use super::emulator::SignEmulator;
 use super::panel::WIDTH;
 use crate::protocol::{Effects, Emulator, EmulatorOptions, InputCharset, Model};
 use crate::screen::Screen;
@@ -20,7 +22,7 @@ fn model_at(address: Option<u8>) -> Model {
 
 /// An emulated sign, with a clock that only the test moves.
 struct TestSign {
-    emulator: Box<dyn Emulator>,
+    emulator: SignEmulator,
     now: Instant,
     effects: Effects,
 }
@@ -29,7 +31,7 @@ impl TestSign {
     fn new(model: &Model, input_charset: Option<InputCharset>) -> TestSign {
         let now = Instant::now();
         let options = EmulatorOptions { input_charset, ..EmulatorOptions::default() };
-        TestSign { emulator: model.emulator(options, now), now, effects: Effects::default() }
+        TestSign { emulator: SignEmulator::new(model, options), now, effects: Effects::default() }
     }
 
     /// A sign without an address that has just received the bytes in `notation`.

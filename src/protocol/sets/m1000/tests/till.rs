@@ -1,7 +1,7 @@
 //! The emulator when it reads a till's bytes, instead of standing in for the sign.
 
 use super::{TestSign, model_at};
-use crate::protocol::{InputCharset, SavedModes};
+use crate::protocol::{Emulator, InputCharset, SavedModes};
 use crate::screen::Cell;
 use crate::test_notation::bytes;
 use crate::text::CodePage;
