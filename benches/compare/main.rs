@@ -4,6 +4,7 @@
 mod bare;
 mod dialects;
 mod lcdd;
+mod neighbours;
 mod process;
 mod ptys;
 mod signs;
@@ -40,6 +41,7 @@ fn main() {
         ("idle", idle),
         ("scale", scale),
         ("faults", faults),
+        ("neighbours", neighbours::compare),
         ("dialects", dialects::compare),
     ];
     for (name, part) in parts {

@@ -4,6 +4,7 @@ use std::fs;
 use std::process::Child;
 use std::time::Duration;
 
+use nix::time::clock_getcpuclockid;
 use nix::unistd::Pid;
 
 pub struct KillOnDrop(pub Child);
@@ -29,12 +30,13 @@ pub struct Usage {
 }
 
 pub fn usage(pid: Pid) -> Usage {
-    let (mut cpu, mut wake_ups) = (Duration::ZERO, 0);
+    // This clock also counts the threads that have ended.
+    let cpu = clock_getcpuclockid(pid).and_then(|clock| clock.now()).unwrap().into();
+    let mut wake_ups = 0;
     for task in fs::read_dir(format!("/proc/{pid}/task")).unwrap() {
         let counts = fs::read_to_string(task.unwrap().path().join("schedstat")).unwrap();
         let counts: Vec<u64> =
             counts.split_whitespace().map(|count| count.parse().unwrap()).collect();
-        cpu += Duration::from_nanos(counts[0]);
         wake_ups += counts[2];
     }
     let memory = fs::read_to_string(format!("/proc/{pid}/smaps_rollup")).unwrap();
