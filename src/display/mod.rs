@@ -50,7 +50,7 @@ pub use outbox::{
 pub use refusal::Refusal;
 pub use replacement::{NotReplaced, Obstacle, Replacement};
 pub use replies::Replies;
-pub use saved::{Saved, SavedRevision};
+pub use saved::{RESUME_TIME, Saved, SavedRevision};
 pub use settings::{Setting, parse_brightness};
 pub use setup::{Setup, reconfigured};
 pub use status::{Status, StatusKey};

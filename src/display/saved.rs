@@ -10,10 +10,15 @@ use super::lasting_verbs::LastingVerbs;
 use super::outbox::Unsent;
 use super::scene::Overlay;
 use super::settings::scaled_brightness;
+use super::till_emulator::TillEmulator;
 use super::{Display, Now, Setting};
-use crate::protocol::{Model, SavedModes};
+use crate::protocol::{Model, SavedModes, SavedPlace};
 use crate::screen::{Attributes, Cell, Dots, Picture, Pixels};
 use crate::text::clean;
+
+/// The extra time that a writer gets to go on with a message or command after a restart. Its calls
+/// wait until the whole daemon has started.
+pub const RESUME_TIME: Duration = Duration::from_secs(2);
 
 /// The text and settings that the next daemon starts with, so that a restart does not blank the
 /// screen. This is a stored format: a later release may add fields, but must read these.
@@ -32,6 +37,8 @@ pub struct Saved {
     picture: Option<Picture>,
     /// The value of `input`, and the modes that the till had set in that command set.
     stream: Option<(String, SavedModes)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    place: Option<SavedPlace>,
     last_write: Option<SystemTime>,
     /// The lines of the notice that is showing, and when it ends.
     notice: Option<(Vec<String>, SystemTime)>,
@@ -138,6 +145,7 @@ impl Display {
             bitmap: content.bitmap.as_ref().map(|pixels| pixels.intensities.clone()),
             picture: content.picture.clone(),
             stream: self.till.as_ref().map(|till| (self.get(Setting::Input), till.saved_modes())),
+            place: self.till.as_ref().map(TillEmulator::saved_place),
             last_write: Some(self.last_write.wall),
             notice: self.saved_notice(),
             verbs: self.lasting_verbs(),
@@ -188,6 +196,11 @@ impl Display {
             self.share_rows_with_till(0..self.rows(), now);
         }
         self.restore_till_screen(saved, now);
+        if let Some(((input, _), place)) = saved.stream.as_ref().zip(saved.place.as_ref())
+            && *input == self.get(Setting::Input)
+        {
+            self.till_emulator(now).restore_place(place, now.instant, now.instant + RESUME_TIME);
+        }
         // An idle display stays idle. Otherwise a restart would bring back the last customer's total.
         if let (Some(wall), Some(idle)) = (saved.last_write, &self.setup.idle) {
             let silence = now.wall.duration_since(wall).unwrap_or(Duration::ZERO).min(idle.after);

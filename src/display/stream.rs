@@ -130,10 +130,10 @@ impl Display {
         if let Some(till) = &mut self.till
             && till.deadline().is_some_and(|due| due <= now.instant)
         {
-            let dialect = till.dialect();
+            let before = (till.dialect(), till.saved_place());
             let effects = till.advance(now.instant);
             // A pause can decide the dialect, and so change what the till has written.
-            if till.dialect() != dialect || !effects.commanded.is_empty() {
+            if (till.dialect(), till.saved_place()) != before || !effects.commanded.is_empty() {
                 self.saved_revision += 1;
             }
             self.apply_till_changes(effects, now);

@@ -9,7 +9,8 @@ use super::settings::Settings;
 use super::till_on_sign;
 use super::till_settings::TillSettings;
 use crate::protocol::{
-    Commanded, Effects, Emulator, EmulatorOptions, Model, SavedModes, auto_emulator, models,
+    Commanded, Effects, Emulator, EmulatorOptions, Model, SavedModes, SavedPlace, auto_emulator,
+    models,
 };
 use crate::screen::{Attributes, Cell, Picture, Screen};
 use crate::text::{MarkedUtf16, shorten};
@@ -19,6 +20,8 @@ const SETTLE_AFTER: Duration = Duration::from_millis(50);
 /// After this much silence an unfinished command is dropped. Otherwise it would take the next
 /// sale's text as its parameters.
 const ABANDON_AFTER: Duration = Duration::from_secs(2);
+/// A longer unfinished command is not saved, since that is done at every write.
+const LONGEST_SAVED: usize = 1024;
 
 /// Reads a till's bytes in the till's command set, which need not be the real device's. Whatever
 /// changes on its screen is copied to the display's content and settings.
@@ -285,6 +288,26 @@ impl TillEmulator {
 
     pub fn saved_modes(&self) -> SavedModes {
         self.emulator.saved_modes()
+    }
+
+    pub fn saved_place(&self) -> SavedPlace {
+        let mut place = self.emulator.saved_place();
+        if place.unfinished.len() > LONGEST_SAVED {
+            place.unfinished.clear();
+        }
+        place
+    }
+
+    /// The till has until `resumes` to go on with an unfinished command.
+    pub fn restore_place(&mut self, place: &SavedPlace, now: Instant, resumes: Instant) {
+        self.emulator.restore_place(place);
+        if !place.unfinished.is_empty() {
+            self.emulator.feed(&place.unfinished, now, &mut Effects::default());
+            self.settle_at = Some(resumes);
+            self.abandon_at =
+                (!self.emulator.allows_long_pauses()).then(|| resumes + ABANDON_AFTER);
+        }
+        self.last_copied = self.emulator.screen();
     }
 
     pub fn restore_modes(&mut self, modes: &SavedModes, now: Instant) {

@@ -125,6 +125,13 @@ pub trait Emulator: Send {
 
     /// Restores the modes that [`Emulator::saved_modes`] returned. Anything else in `modes` is ignored.
     fn restore_modes(&mut self, modes: &SavedModes, now: Instant);
+
+    /// Where the sender's next byte belongs, so that a restart can come between any two writes.
+    fn saved_place(&self) -> SavedPlace;
+
+    /// Restores all of `place` but its unfinished bytes, which the caller has to feed. Call this
+    /// after the modes and the rows have been restored.
+    fn restore_place(&mut self, _place: &SavedPlace) {}
 }
 
 /// What the bytes fed to an emulator cause, besides changes to the screen.
@@ -221,3 +228,31 @@ pub struct EmulatorOptions {
 /// Commands in the emulator's own set that restore its modes. They are saved across restarts.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SavedModes(pub Vec<u8>);
+
+/// How far a till has come. It is saved across restarts, so the names are a stored format.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct SavedPlace {
+    /// The cursor's row and column, counted from 0.
+    pub cursor: (usize, usize),
+    /// The last column has just been written, and the cursor has not wrapped yet.
+    pub is_past_end: bool,
+    /// See [`Emulator::rows_written_whole`].
+    pub whole_rows: u8,
+    /// The cursor wraps only when the next character comes, unlike that of the set's own display.
+    pub wraps_late: bool,
+    pub is_self_testing: bool,
+    /// The line endings that have not moved the cursor yet, and how the row was reached.
+    pub flow: [u8; 5],
+    /// A numeric display's number.
+    pub number: String,
+    /// The start of a command or character.
+    pub unfinished: Vec<u8>,
+}
+
+impl SavedPlace {
+    /// For a set that keeps nothing else from one command to the next.
+    pub fn within(unfinished: Vec<u8>) -> SavedPlace {
+        SavedPlace { unfinished, ..SavedPlace::default() }
+    }
+}

@@ -35,7 +35,8 @@ mod wire;
 pub use change::Change;
 pub use command_set::CommandSet;
 pub use emulator::{
-    Commanded, Effects, Emulator, EmulatorOptions, InputCharset, SavedModes, Step, StepKind,
+    Commanded, Effects, Emulator, EmulatorOptions, InputCharset, SavedModes, SavedPlace, Step,
+    StepKind,
 };
 pub use encoder::{
     Action, DeviceReply, Encoder, Lasting, ReportStatus, Verb, VerbEffect, VerbError,

@@ -42,15 +42,15 @@ struct Step {
 }
 
 impl Program {
-    /// `chunk_length` gives the length of each write.
-    fn run(&self, mut chunk_length: impl FnMut() -> usize) -> Result<(), String> {
+    /// `send` writes the bytes of one step.
+    fn run(&self, mut send: impl FnMut(&mut Bench, &[u8])) -> Result<(), String> {
         let mut setup = setup(self.model.as_deref().unwrap_or("epson"));
         if let Some(name) = &self.input_charset {
             setup.input_charset = InputCharset::named(name).unwrap();
         }
         let mut bench = Bench::new(setup);
         for (number, step) in (1..).zip(&self.step) {
-            bench.stream_in_chunks(&bytes(&step.send), &mut chunk_length);
+            send(&mut bench, &bytes(&step.send));
             let Some(expected) = &step.screen else {
                 bench.after(step.pause_ms);
                 continue;
@@ -69,18 +69,18 @@ impl Program {
     }
 
     fn run_in_every_chunking(&self) -> Result<(), String> {
-        self.run(|| usize::MAX)?;
-        self.run(|| 1)?;
+        self.run(|bench, sent| bench.stream_in_chunks(sent, || usize::MAX))?;
+        self.run(|bench, sent| bench.stream_in_chunks(sent, || 1))?;
         (0..4).try_for_each(|seed| {
             let mut random = fastrand::Rng::with_seed(seed);
-            self.run(|| random.usize(1..12))
+            self.run(|bench, sent| bench.stream_in_chunks(sent, || random.usize(1..12)))
         })
     }
 }
 
 /// Prints the score of the programs in `directory`, and returns the names of those that fail
 /// and the number of all.
-fn score(directory: &Path) -> (Vec<String>, usize) {
+fn score(directory: &Path, run: impl Fn(&Program) -> Result<(), String>) -> (Vec<String>, usize) {
     let entries = std::fs::read_dir(directory).unwrap().map(|entry| entry.unwrap().path());
     let mut files: Vec<PathBuf> =
         entries.filter(|path| path.extension().is_some_and(|end| end == "toml")).collect();
@@ -91,7 +91,7 @@ fn score(directory: &Path) -> (Vec<String>, usize) {
         let name = file.file_stem().unwrap().to_string_lossy().into_owned();
         let program: Program = toml::from_str(&std::fs::read_to_string(file).unwrap())
             .unwrap_or_else(|error| panic!("{name}: {error}"));
-        if let Err(difference) = program.run_in_every_chunking() {
+        if let Err(difference) = run(&program) {
             println!("{name}: {difference}");
             failures.push(name);
         }
@@ -105,8 +105,29 @@ fn score(directory: &Path) -> (Vec<String>, usize) {
 fn public_programs_show_the_right_screen() {
     let Some(directory) = std::env::var_os("POLEDISP_TILLS").map(PathBuf::from) else {
         let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/tills");
-        return assert_eq!(score(&own).0, KNOWN_MISSES);
+        return assert_eq!(score(&own, Program::run_in_every_chunking).0, KNOWN_MISSES);
     };
-    let (failures, count) = score(&directory);
+    let (failures, count) = score(&directory, Program::run_in_every_chunking);
     assert!(failures.len() * 100 <= count * 5, "{failures:?}");
+}
+
+/// The first step is left whole, since a restart in it may come before the dialect is known.
+#[test]
+fn a_restart_after_any_line_or_step_changes_no_screen() {
+    let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/tills");
+    let (mut failures, _) = score(&own, |program| {
+        let mut is_first = true;
+        program.run(|bench, sent| {
+            let is_whole = std::mem::take(&mut is_first);
+            for line in sent.split_inclusive(|byte| !is_whole && b"\r\n".contains(byte)) {
+                if !is_whole {
+                    bench.restart();
+                }
+                bench.stream_in_chunks(line, || usize::MAX);
+            }
+        })
+    });
+    failures.retain(|name| !KNOWN_MISSES.contains(&name.as_str()));
+    // Only the command after its first number shows that it speaks to an LED8. That number is lost.
+    assert_eq!(failures, ["fastfd"]);
 }

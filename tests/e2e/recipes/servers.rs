@@ -44,7 +44,7 @@ fn socat_keeps_a_connection_passes_replies_and_outlasts_a_restart() {
         computer.0.daemon.stop(Signal::SIGTERM);
         computer.0.daemon.restart();
         assert_eq!(till.read(&mut reply).unwrap(), 0);
-        server.connect().write_all(b"Tea 2.50").unwrap();
+        server.connect().write_all(b" 2.50").unwrap();
         computer.await_screen(["Tea 2.50", ""]);
     });
 }

@@ -3,11 +3,14 @@
 //! A wrap or a line ending takes effect only when the next character arrives. So a full row or a
 //! final newline leaves no blank row behind.
 
+use strum::FromRepr;
+
 use super::grid::{Grid, GridCell};
 use crate::protocol::character::grammar::{EntryMode, Extent, Motion};
 
-/// The CRs and LFs that have arrived but have not moved the cursor yet.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+/// The CRs and LFs that have arrived but have not moved the cursor yet. The order is stored.
+#[derive(Clone, Copy, Default, PartialEq, Eq, FromRepr)]
+#[repr(u8)]
 enum Pending {
     #[default]
     Nothing,
@@ -21,8 +24,9 @@ enum Pending {
     Wrap,
 }
 
-/// How the cursor came to the row that it is in.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+/// How the cursor came to the row that it is in. The order is stored.
+#[derive(Clone, Copy, Default, PartialEq, Eq, FromRepr)]
+#[repr(u8)]
 enum RowStart {
     #[default]
     Home,
@@ -51,6 +55,29 @@ pub struct TextFlow {
 }
 
 impl TextFlow {
+    pub fn save(&self) -> [u8; 5] {
+        let TextFlow { pending, empty_lines, row_start, has_just_moved, is_first_screen } = *self;
+        [
+            pending as u8,
+            empty_lines as u8,
+            row_start as u8,
+            has_just_moved.into(),
+            is_first_screen.into(),
+        ]
+    }
+
+    pub fn restore(
+        [pending, empty_lines, row_start, has_just_moved, is_first_screen]: [u8; 5],
+    ) -> TextFlow {
+        TextFlow {
+            pending: Pending::from_repr(pending).unwrap_or_default(),
+            empty_lines: empty_lines.into(),
+            row_start: RowStart::from_repr(row_start).unwrap_or_default(),
+            has_just_moved: has_just_moved != 0,
+            is_first_screen: is_first_screen != 0,
+        }
+    }
+
     /// Call this when a command has moved the cursor. It drops any pending line ending.
     pub fn moved(&mut self) {
         *self = TextFlow {

@@ -31,7 +31,7 @@ use self::macros::Macro;
 use self::router::{RouteMatch, Routed, Router};
 use super::ascii::{ACK, NAK};
 use crate::protocol::{
-    Effects, Emulator, EmulatorOptions, Model, SavedModes, SkipReason, SkippedCommand,
+    Effects, Emulator, EmulatorOptions, Model, SavedModes, SavedPlace, SkipReason, SkippedCommand,
 };
 use crate::screen::{Cell, Position, Screen};
 
@@ -476,6 +476,18 @@ impl Emulator for CharacterEmulator {
 
     fn saved_modes(&self) -> SavedModes {
         SavedModes(self.modes.iter().flat_map(|(_, bytes)| bytes.iter().copied()).collect())
+    }
+
+    fn saved_place(&self) -> SavedPlace {
+        let unfinished = match self.router.route {
+            Route::Display => self.pending.clone(),
+            _ => self.held_printer_bytes().to_vec(),
+        };
+        SavedPlace { unfinished, ..self.device.saved_place() }
+    }
+
+    fn restore_place(&mut self, place: &SavedPlace) {
+        self.device.restore_place(place);
     }
 
     fn restore_modes(&mut self, saved: &SavedModes, now: Instant) {

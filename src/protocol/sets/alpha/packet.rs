@@ -149,6 +149,18 @@ impl Receiver {
         self.place != Place::Outside
     }
 
+    /// Bytes that bring a new receiver to the same point in the packet.
+    pub fn unfinished(&self) -> Vec<u8> {
+        let Command { header, body, after, .. } = &self.command;
+        match self.place {
+            Place::Outside => Vec::new(),
+            Place::Header => [&[START], &header[..]].concat(),
+            Place::Body | Place::Checksum => {
+                [&[START], &header[..], &[START_COMMAND], body, after].concat()
+            }
+        }
+    }
+
     /// Whether the last byte has completed a header of types and addresses.
     pub fn has_just_read_header(&self) -> bool {
         let Command { header, before, body, .. } = &self.command;

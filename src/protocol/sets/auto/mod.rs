@@ -24,8 +24,8 @@ use self::history::History;
 use self::reader::Reader;
 use self::receipt::ReceiptCheck;
 use crate::protocol::{
-    CommandSet, Commanded, Effects, Emulator, Evidence, InputCharset, Model, SavedModes, Step,
-    StepKind,
+    CommandSet, Commanded, Effects, Emulator, Evidence, InputCharset, Model, SavedModes,
+    SavedPlace, Step, StepKind,
 };
 use crate::screen::{Cell, Picture, Screen, Size};
 
@@ -389,6 +389,18 @@ impl Emulator for Recogniser {
     fn saved_modes(&self) -> SavedModes {
         let modes = self.leader.emulator.saved_modes();
         SavedModes([self.leader.name.as_bytes(), b" ", &modes.0].concat())
+    }
+
+    fn saved_place(&self) -> SavedPlace {
+        let mut place = self.leader.emulator.saved_place();
+        if let Some(job) = &self.possible_job {
+            place.unfinished = [&[unannounced::TO_PRINTER], &job[..]].concat();
+        }
+        place
+    }
+
+    fn restore_place(&mut self, place: &SavedPlace) {
+        self.leader.emulator.restore_place(place);
     }
 
     fn restore_modes(&mut self, saved: &SavedModes, now: Instant) {

@@ -5,8 +5,8 @@ use std::time::Instant;
 use super::decode::{Command, LONGEST_NUMBER, Parsed, decode};
 use crate::protocol::quirks::NumericQuirks;
 use crate::protocol::{
-    Commanded, Effects, Emulator, EmulatorOptions, Evidence, Model, SavedModes, SkipReason,
-    SkippedCommand, Step, StepKind,
+    Commanded, Effects, Emulator, EmulatorOptions, Evidence, Model, SavedModes, SavedPlace,
+    SkipReason, SkippedCommand, Step, StepKind,
 };
 use crate::screen::{Cell, Digits, Screen, Size, lamp_names};
 
@@ -240,6 +240,21 @@ impl Emulator for Led8Emulator {
     fn saved_modes(&self) -> SavedModes {
         let state = |lamp: u8| b'0' + (self.screen.annunciators >> lamp & 1) as u8;
         SavedModes([&b"\x02L"[..], &[0, 1, 2, 3].map(state)].concat())
+    }
+
+    fn saved_place(&self) -> SavedPlace {
+        let mut place = SavedPlace::within(self.unfinished.clone());
+        if self.next_character == NextCharacter::ContinuesNumber {
+            // It is read again, so that the next digit continues it.
+            place.unfinished.splice(..0, self.number.bytes());
+        } else {
+            place.number.clone_from(&self.number);
+        }
+        place
+    }
+
+    fn restore_place(&mut self, place: &SavedPlace) {
+        self.show(place.number.clone());
     }
 
     fn restore_modes(&mut self, modes: &SavedModes, _: Instant) {

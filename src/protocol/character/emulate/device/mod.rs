@@ -1,6 +1,7 @@
 //! The state of an emulated display, and what each command does to it.
 
 mod animations;
+mod place;
 mod whole_rows;
 mod writing;
 

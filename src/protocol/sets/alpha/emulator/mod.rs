@@ -15,8 +15,8 @@ use self::tokens::{Decoder, Token, tokens};
 use super::language::{TIME_OUT, command};
 use super::packet::{self, Command, Received, Receiver};
 use crate::protocol::{
-    Commanded, Effect, Effects, Emulator, EmulatorOptions, Evidence, Model, SavedModes, SkipReason,
-    SkippedCommand, Step, StepKind,
+    Commanded, Effect, Effects, Emulator, EmulatorOptions, Evidence, Model, SavedModes, SavedPlace,
+    SkipReason, SkippedCommand, Step, StepKind,
 };
 use crate::screen::{Cell, Pixels, Screen, Size};
 use crate::text::cut_between_numbers;
@@ -352,6 +352,10 @@ impl Emulator for AlphaEmulator {
             }
         }
         SavedModes(saved)
+    }
+
+    fn saved_place(&self) -> SavedPlace {
+        SavedPlace::within(self.receiver.unfinished())
     }
 
     fn restore_modes(&mut self, saved: &SavedModes, now: Instant) {

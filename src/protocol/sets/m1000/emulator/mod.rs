@@ -28,8 +28,8 @@ use super::language::{
     END_MESSAGE, ESCAPE, LONGEST_MESSAGE, MAX_BRIGHTNESS, blink_period, command,
 };
 use crate::protocol::{
-    Commanded, Effects, Emulator, EmulatorOptions, Evidence, Model, SavedModes, SkipReason,
-    SkippedCommand, Step, StepKind,
+    Commanded, Effects, Emulator, EmulatorOptions, Evidence, Model, SavedModes, SavedPlace,
+    SkipReason, SkippedCommand, Step, StepKind,
 };
 use crate::screen::{Cell, Picture, Position, Screen};
 use parser::ModeChange;
@@ -350,6 +350,10 @@ impl Emulator for SignEmulator {
     fn saved_modes(&self) -> SavedModes {
         let line = command!("{}L", self.sign.cursor.line());
         SavedModes([line, self.sign.modes.to_commands()].concat())
+    }
+
+    fn saved_place(&self) -> SavedPlace {
+        SavedPlace::within(self.received.clone())
     }
 
     fn restore_modes(&mut self, saved: &SavedModes, _now: Instant) {
