@@ -12,11 +12,13 @@ PROFILE = release
 CHECKS =
 # For test-guest: another of Debian's kernel series than the standard one, such as 6.12.
 KERNEL =
+# For test-upgrade: the commit of an earlier release.
+FROM = 6af6e78
 # For bench: the parts to run. For fuzz: the time that each target gets.
 PARTS =
 FUZZ_SECONDS = 300
 
-.PHONY: bench build clients deb demo fuzz lint test test-guest test-recipes packages
+.PHONY: bench build clients deb demo fuzz lint test test-guest test-recipes test-upgrade packages
 
 build: packages
 	cargo build --locked --release
@@ -60,6 +62,10 @@ deb: packages
 
 test-guest: deb
 	GUEST_KERNEL=$(KERNEL) tests/guest/run $(CHECKS)
+
+# This needs the git history, so CI does not run it.
+test-upgrade: deb
+	tests/guest/upgrade $(FROM) $(PROFILE)
 
 bench: packages target/clients/lcdproc
 	LCDPROC_DIR=$(CURDIR)/target/clients/lcdproc TMPDIR=/dev/shm cargo bench --locked --bench compare -- $(PARTS)

@@ -32,13 +32,16 @@ pub struct SlotFile {
 impl SlotFile {
     /// Opens or creates the file. Also returns the newest value in it that can be read.
     pub fn open<T: DeserializeOwned>(path: &Path) -> io::Result<(SlotFile, Option<T>)> {
-        let file = open_or_replace(path)?;
+        open_or_replace(path).map(SlotFile::of)
+    }
+
+    pub fn of<T: DeserializeOwned>(file: File) -> (SlotFile, Option<T>) {
         let newest = [0, SLOT_SIZE]
             .into_iter()
             .filter_map(|start| read_slot(&file, start))
             .max_by_key(|(sequence, _)| *sequence);
         let (sequence, saved) = newest.unzip();
-        Ok((SlotFile { file, sequence: sequence.unwrap_or(0), buffer: Vec::new() }, saved))
+        (SlotFile { file, sequence: sequence.unwrap_or(0), buffer: Vec::new() }, saved)
     }
 
     /// Whether `path` still names this file.

@@ -4,18 +4,21 @@ pub mod config;
 mod descriptors;
 mod detection;
 mod directory;
+mod fuse_mount;
 pub mod helper;
 mod link_directory;
 mod links;
 mod logging;
 mod mount;
+mod packets;
 mod pid_lock;
 mod privileged;
 pub mod reload;
 mod reload_plan;
 pub mod replace;
+mod store;
 mod supervisor;
-mod tty_store;
+mod watchdog;
 
 pub use detection::decide_all;
 pub use directory::{display_dir, has_link, lock_file, mount_point};
@@ -25,7 +28,7 @@ use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
-use std::{fs, io};
+use std::{env, fs, io};
 
 use nix::poll::PollFlags;
 use nix::sys::signal::{SigSet, Signal};
@@ -40,9 +43,10 @@ use crate::nodes::Tree;
 use config::{Config, DisplayConfig};
 use descriptors::with_spares;
 use detection::Detection;
-use mount::Mount;
+use mount::Mounts;
 use pid_lock::PidLock;
 use privileged::Privileged;
+use store::Inherited;
 use supervisor::Supervisor;
 
 /// Where the daemon reads and writes. Tests and the demo point these at a temporary directory.
@@ -81,9 +85,10 @@ struct Daemon {
     detection: Detection,
     /// The list that the supervisor was last given.
     wanted: Vec<DisplayConfig>,
+    /// Dropped before the supervisor, so that no write reaches a display that is stopping.
+    mounts: Mounts,
     supervisor: Supervisor,
     waker: Arc<Waker>,
-    mount: Mount,
     runtime_lock: PidLock,
 }
 
@@ -91,19 +96,21 @@ impl Daemon {
     fn start(mut paths: Paths) -> Result<Daemon, Box<dyn Error>> {
         let config = Config::load(paths.config.as_deref())?;
         descriptors::raise_limit();
-        let privileged = Privileged::claim(&paths)?;
+        let keeps_mount = has_descriptor_store(&paths);
+        let privileged = Privileged::claim(&paths, keeps_mount)?;
         paths.runtime_dir = prepare_runtime_dir(&paths.runtime_dir)?;
         let runtime_lock = PidLock::take(&paths.runtime_dir.join("poledisp.pid"))?;
 
         let tree = Arc::new(Tree::default());
         let waker = Arc::new(Waker::new()?);
-        let mut mount = Mount::new(Arc::clone(&tree), Arc::clone(&waker));
-        if !mount.ensure(&privileged)? {
-            let path = mount_point(&paths.root);
-            return Err(format!("cannot remove the old mount at {}", path.display()).into());
+        let mut inherited = Inherited::from_systemd();
+        let inherited_mounts = inherited.take_mounts();
+        if inherited_mounts.is_empty() {
+            privileged.unmount();
         }
 
-        let mut supervisor = Supervisor::new(paths.clone(), privileged, tree)?;
+        let mut supervisor =
+            Supervisor::new(paths.clone(), privileged, Arc::clone(&tree), inherited)?;
         let mut detection = Detection::start(&paths.state_dir);
         let wanted = detection.at_start_or_reload(&config);
         let group = group_of(&config);
@@ -115,14 +122,25 @@ impl Daemon {
             log::error!("{error}");
         }
         detection.save();
-        Ok(Daemon { paths, config, detection, wanted, supervisor, waker, mount, runtime_lock })
+        supervisor.unlink_absent_displays();
+        // Only now, so that the calls that have been waiting find their displays.
+        let mut mounts = Mounts::new(Arc::clone(&tree), Arc::clone(&waker), keeps_mount);
+        for (number, mount) in &inherited_mounts {
+            mounts.serve(*number, mount)?;
+        }
+        if !mounts.ensure(supervisor.privileged())? && inherited_mounts.is_empty() {
+            let path = mount_point(&paths.root);
+            return Err(format!("cannot remove the old mount at {}", path.display()).into());
+        }
+        watchdog::start(mounts.relays(), tree, supervisor.ttys())?;
+        Ok(Daemon { paths, config, detection, wanted, mounts, supervisor, waker, runtime_lock })
     }
 
     fn run(mut self, signals: &SignalFd) -> Result<(), Box<dyn Error>> {
         self.announce("ready");
         loop {
             let has_udev_event = with_spares(|| self.wait(signals))?;
-            if self.mount.has_ended() {
+            if self.mounts.has_ended() {
                 return Err(
                     format!("the nodes in {} were unmounted", self.paths.root.display()).into()
                 );
@@ -209,7 +227,7 @@ impl Daemon {
 
     /// Makes again whatever somebody has deleted, unmounted or overwritten. Returns whether it could.
     fn mend(&mut self) -> bool {
-        let mut errors = Vec::from_iter(self.mount.ensure(self.supervisor.privileged()).err());
+        let mut errors = Vec::from_iter(self.mounts.ensure(self.supervisor.privileged()).err());
         // Without the lock, the files in the runtime directory may be another daemon's.
         match self.runtime_lock.renew() {
             Ok(()) => errors.extend(self.supervisor.mend()),
@@ -233,6 +251,13 @@ impl Daemon {
         log::info!("{event}: {status}");
         let _ = sd_notify::notify(&[NotifyState::Ready, NotifyState::Status(&status)]);
     }
+}
+
+/// Whether systemd holds our descriptors for the next daemon. It says so only from version 254 on, but
+/// the unit that uses the helper always has a store.
+fn has_descriptor_store(paths: &Paths) -> bool {
+    let is_announced = env::var("FDSTORE").is_ok_and(|capacity| capacity != "0");
+    env::var_os("NOTIFY_SOCKET").is_some() && (is_announced || paths.helper.is_some())
 }
 
 /// Creates the directory. Returns its absolute path, which the `framebuffer` link needs.

@@ -1,47 +1,76 @@
-//! Mounts the nodes, and serves them on a thread.
+//! Mounts the nodes or takes over the last daemon's mount, and serves them.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::{io, thread};
+use std::collections::BTreeMap;
+use std::io;
+use std::sync::{Arc, Mutex};
 
 use super::privileged::Privileged;
-use crate::live::Waker;
-use crate::nodes::{Nodes, Tree};
+use super::store;
+use crate::live::{Waker, lock};
+use crate::nodes::{MountDescriptors, Nodes, Relay, Tree};
 
-/// The mount that programs reach through the root directory.
-pub struct Mount {
+/// The mounts that are being served, by number.
+pub type Relays = Arc<Mutex<BTreeMap<u64, Arc<Relay>>>>;
+
+/// The mount that programs reach through the root directory. After `umount -l`, an earlier one goes
+/// on serving the programs that have a node open. Dropping this leaves them for the next daemon, if
+/// they are kept.
+pub struct Mounts {
     tree: Arc<Tree>,
     /// Woken when a mount ends.
     main_thread: Arc<Waker>,
-    /// Each mount has a flag of its own, and this is the newest one's.
-    has_ended: Arc<AtomicBool>,
+    relays: Relays,
+    newest: u64,
+    are_kept: bool,
 }
 
-impl Mount {
-    pub fn new(tree: Arc<Tree>, main_thread: Arc<Waker>) -> Mount {
-        Mount { tree, main_thread, has_ended: Arc::default() }
+impl Mounts {
+    pub fn new(tree: Arc<Tree>, main_thread: Arc<Waker>, are_kept: bool) -> Mounts {
+        Mounts { tree, main_thread, relays: Relays::default(), newest: 0, are_kept }
     }
 
-    /// Mounts the nodes, or returns false if something is mounted already. After `umount -l`, the
-    /// earlier mount goes on serving the programs that have a node open.
+    pub fn relays(&self) -> Relays {
+        Arc::clone(&self.relays)
+    }
+
+    /// Mounts the nodes, or returns false if something is mounted already.
     pub fn ensure(&mut self, privileged: &Privileged) -> io::Result<bool> {
-        let Some(session) = privileged.mount(|| Nodes::new(Arc::clone(&self.tree)))? else {
+        let Some(device) = privileged.mount()? else {
             return Ok(false);
         };
-        self.tree.set_notifier(session.notifier());
-        self.has_ended = Arc::default();
-        let (main_thread, has_ended) = (Arc::clone(&self.main_thread), Arc::clone(&self.has_ended));
-        thread::Builder::new().name("mount".to_owned()).spawn(move || {
-            if let Err(error) = session.run() {
-                log::error!("the nodes failed: {error}");
-            }
-            has_ended.store(true, Ordering::Relaxed);
-            main_thread.wake();
-        })?;
+        let (number, mount) = (self.newest + 1, MountDescriptors::new(device)?);
+        self.serve(number, &mount)?;
+        if self.are_kept {
+            store::store_mount(number, &mount);
+        }
         Ok(true)
     }
 
+    /// `number` must be the highest so far.
+    pub fn serve(&mut self, number: u64, mount: &MountDescriptors) -> io::Result<()> {
+        let (main_thread, ended) = (Arc::clone(&self.main_thread), self.relays());
+        let on_end = move || {
+            lock(&ended).remove(&number);
+            store::forget_mount(number);
+            main_thread.wake();
+        };
+        // Locked first, since the mount may end at once.
+        let mut relays = lock(&self.relays);
+        relays.insert(number, Relay::start(Nodes::new(Arc::clone(&self.tree)), mount, on_end)?);
+        self.newest = number;
+        Ok(())
+    }
+
     pub fn has_ended(&self) -> bool {
-        self.has_ended.load(Ordering::Relaxed)
+        !lock(&self.relays).contains_key(&self.newest)
+    }
+}
+
+impl Drop for Mounts {
+    fn drop(&mut self) {
+        if self.are_kept {
+            lock(&self.relays).values().for_each(|relay| relay.stop());
+            self.tree.displays().iter().for_each(|display| display.stop_timers());
+        }
     }
 }

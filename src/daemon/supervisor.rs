@@ -8,9 +8,10 @@ use std::time::{Duration, Instant};
 use nix::unistd::Gid;
 
 use super::config::{DisplayConfig, links_of};
+use super::directory::has_link;
 use super::privileged::Privileged;
 use super::reload_plan::{ReloadAction, ReloadPlan, Running};
-use super::tty_store::TtyStore;
+use super::store::{self, Inherited};
 use super::{Paths, replace};
 use crate::display::{Arrival, Obstacle, Replacement, Setup};
 use crate::link::PortAddress;
@@ -50,19 +51,25 @@ pub struct Supervisor {
     /// Kept when a display is removed, because a stored mode may be in memory only.
     files: BTreeMap<u8, DisplayFiles>,
     ports: Vec<RunningPort>,
-    ttys: Ttys,
-    tty_store: TtyStore,
+    ttys: Arc<Ttys>,
+    inherited: Inherited,
     privileged: Privileged,
     replace_again_at: Option<Instant>,
 }
 
 impl Supervisor {
-    pub fn new(paths: Paths, privileged: Privileged, tree: Arc<Tree>) -> io::Result<Supervisor> {
-        let ttys = Ttys::start(&paths.runtime_dir)?;
-        tree.before_tty_opens(ttys.reset_hook());
+    pub fn new(
+        paths: Paths,
+        privileged: Privileged,
+        tree: Arc<Tree>,
+        inherited: Inherited,
+    ) -> io::Result<Supervisor> {
+        let ttys = Ttys::new(&paths.runtime_dir);
+        let opened = Arc::clone(&ttys);
+        tree.before_tty_opens(move || opened.reset_closed_ptys());
         Ok(Supervisor {
             ttys,
-            tty_store: TtyStore::inherit(),
+            inherited,
             paths,
             tree,
             clock: Clock::start()?,
@@ -78,12 +85,22 @@ impl Supervisor {
         &mut self.privileged
     }
 
+    pub fn ttys(&self) -> Arc<Ttys> {
+        Arc::clone(&self.ttys)
+    }
+
     pub fn count(&self) -> usize {
         self.displays.len()
     }
 
     pub fn has(&self, number: u8) -> bool {
         self.displays.contains_key(&number)
+    }
+
+    /// Removes the links that the last daemon left for displays that have not come back.
+    pub fn unlink_absent_displays(&self) {
+        let is_stale = |number: &u8| !self.has(*number) && has_link(&self.paths.root, *number);
+        (0..=u8::MAX).filter(is_stale).for_each(|number| self.privileged.unlink(number));
     }
 
     /// Makes the links and files of the running displays again, where they are lost or damaged.
@@ -118,7 +135,7 @@ impl Supervisor {
                 errors.push(error);
             }
         }
-        self.tty_store.forget_untaken();
+        self.inherited.forget_untaken();
         self.privileged.set_links(&links_of(self.displays.values().map(|display| &display.config)));
         self.replace_ports();
         if arrival == Arrival::AtStart {
@@ -182,7 +199,7 @@ impl Supervisor {
             self.privileged.unlink(number);
             self.tree.remove(number);
             self.ttys.remove(number);
-            self.tty_store.forget(number);
+            store::forget_tty(number);
             display.live.remove();
             log::info!("{}: removed", display.live);
         }
@@ -252,14 +269,14 @@ impl Supervisor {
     fn provide_tty(&mut self, live: &Arc<LiveDisplay>, group: Gid) -> io::Result<()> {
         let path = || live.inspect(|state| state.tty.as_ref().map(|tty| tty.path.clone()));
         if path().is_none() {
-            let inherited = self.tty_store.take(live.number);
+            let inherited = self.inherited.take_tty(live.number);
             let is_resumed =
                 inherited.is_some_and(|device| self.ttys.add(live, &device, true).is_ok());
             if !is_resumed {
-                self.tty_store.forget(live.number);
+                store::forget_tty(live.number);
                 let device = self.new_tty_device(live)?;
                 self.ttys.add(live, &device, false)?;
-                self.tty_store.store(live.number, &device);
+                store::store_tty(live.number, &device);
             }
         }
         path().map_or(Ok(()), |path| self.privileged.give_tty_to_group(live.number, &path, group))

@@ -18,6 +18,11 @@ impl Display {
         self.outbox.add_writer(key, node);
     }
 
+    /// Like [`Display::add_writer`], for a handle that may have written to the last daemon.
+    pub fn resume_writer(&mut self, key: u64, node: ByteNode) {
+        self.outbox.resume_writer(key, node);
+    }
+
     /// The handle has been closed, which ends its print job.
     pub fn remove_writer(&mut self, key: u64) {
         self.outbox.end_print_job(PrintSource::Handle(key));

@@ -45,12 +45,23 @@ impl PortAddress {
         }
     }
 
+    /// A serial port's path without symbolic links. Another display's `tty` is not followed, since
+    /// a daemon that is starting would wait for its own mount.
+    pub fn real_path(&self) -> Option<PathBuf> {
+        let PortAddress::Serial(path) = self else {
+            return None;
+        };
+        let directory = path.parent().and_then(|it| it.file_name()?.to_str()).unwrap_or_default();
+        let is_node = path.ends_with("tty") && directory.starts_with("poledisp");
+        if is_node { None } else { path.canonicalize().ok() }
+    }
+
     /// Whether opening this address would open `device`. Symbolic links are followed.
     pub fn leads_to(&self, device: &UsbDevice) -> bool {
         match self {
-            PortAddress::Serial(path) => device
-                .tty_path()
-                .is_some_and(|tty| path.canonicalize().is_ok_and(|target| target == *tty)),
+            PortAddress::Serial(_) => {
+                device.tty_path().is_some_and(|tty| self.real_path().is_some_and(|it| it == *tty))
+            }
             PortAddress::Usb(address) => address.matches(&device.address),
             PortAddress::Unplugged(_) | PortAddress::Tcp { .. } | PortAddress::Sim => false,
         }

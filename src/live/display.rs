@@ -40,14 +40,16 @@ impl LiveDisplay {
         clock: Arc<Clock>,
     ) -> io::Result<Arc<LiveDisplay>> {
         let (file_writers, saved) = FileWriters::open(&files)?;
-        let mut display = Display::new(setup, now());
+        let mut state = State::new(Display::new(setup, now()));
         if let Some(saved) = &saved {
-            display.restore(saved, now());
+            state.display.restore(&saved.display, now());
+            state.drafts.restore(&saved.drafts, &state.display, now());
+            state.last_requests = saved.last_requests;
         }
         let live = Arc::new_cyclic(|myself| LiveDisplay {
             number,
             files,
-            state: Mutex::new(State::new(display)),
+            state: Mutex::new(state),
             file_writers: Mutex::new(Some(file_writers)),
             log_limiter: Mutex::default(),
             port_displays: Mutex::default(),
@@ -77,6 +79,12 @@ impl LiveDisplay {
         outcome
     }
 
+    /// Call this when the writers have to wait for the next daemon. Their silence must not end a
+    /// message or a command that they have begun.
+    pub fn stop_timers(&self) {
+        lock(&self.state).has_stopped_timers = true;
+    }
+
     /// Stops serving, and leaves the files for the next daemon.
     pub fn stop(&self) {
         let queued = self.change(|state, _| {
@@ -95,6 +103,16 @@ impl LiveDisplay {
         for path in [&self.files.mirror, &self.files.saved] {
             let _ = fs::remove_file(path);
         }
+    }
+
+    /// Whether another thread is using the display just now.
+    pub fn is_locked(&self) -> bool {
+        self.state.try_lock().is_err()
+    }
+
+    /// Returns once it has had each lock that a write needs.
+    pub fn ping(&self) {
+        drop((lock(&self.state), lock(&self.file_writers)));
     }
 
     pub fn inspect<T>(&self, look: impl FnOnce(&State) -> T) -> T {
@@ -202,8 +220,11 @@ impl LiveDisplay {
     }
 
     fn write_files(&self, mut guard: MutexGuard<'_, State>, now: Now) {
-        let State { written, display, .. } = &mut *guard;
-        let Some(update) = written.as_mut().and_then(|written| written.take_update(display)) else {
+        let State { written, display, drafts, last_requests, .. } = &mut *guard;
+        let Some(update) = written
+            .as_mut()
+            .and_then(|written| written.take_update(display, drafts, *last_requests))
+        else {
             return;
         };
         // Locking the files before unlocking the state keeps updates in order. Unlocking the state

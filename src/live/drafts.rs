@@ -3,12 +3,18 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use super::new_key;
-use crate::display::{Display, Now, Refusal};
-use crate::text::{Gatherer, LONGEST_MESSAGE, Message, TooLong};
+use serde::{Deserialize, Serialize};
 
-/// A node that takes text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+use super::new_key;
+use crate::display::{Display, Now, RESUME_TIME, Refusal};
+use crate::text::{Gatherer, LONGEST_MESSAGE, Message, SavedGatherer, TooLong};
+
+/// Only so many handles' messages are saved, since that is done at every write.
+const MOST_SAVED: usize = 8;
+
+/// A node that takes text. The names are part of a stored format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum TextTarget {
     /// `lineN`, with its row counted from 0.
     Line(usize),
@@ -19,6 +25,15 @@ pub enum TextTarget {
 struct Draft {
     target: TextTarget,
     gatherer: Gatherer,
+}
+
+/// What the next daemon needs of [`Drafts`]. The names are a stored format.
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct SavedDrafts {
+    /// Each has the key of its handle.
+    messages: Vec<(u64, TextTarget, SavedGatherer)>,
+    last_writes: Vec<(TextTarget, u64)>,
 }
 
 /// The unfinished message of each handle on one display. They are kept with the display, not in the
@@ -41,10 +56,7 @@ impl Drafts {
         display: &mut Display,
         now: Now,
     ) -> Result<(), Refusal> {
-        let rows = match target {
-            TextTarget::Line(row) => display.check_row(row).map(|()| 1)?,
-            TextTarget::Text | TextTarget::Notice => display.rows(),
-        };
+        let rows = rows_of(target, display)?;
         let new_draft = || Draft {
             target,
             gatherer: Gatherer::new(rows, display.setup().input_charset.clone()),
@@ -83,6 +95,30 @@ impl Drafts {
 
     pub fn blank(&mut self, target: TextTarget, display: &mut Display, now: Now) {
         self.show(target, Some(Message::default()), display, now);
+    }
+
+    /// Keeps the handles that have written last.
+    pub fn save(&self) -> SavedDrafts {
+        let mut drafts = Vec::from_iter(&self.by_handle);
+        drafts.sort_by_key(|(_, draft)| draft.gatherer.last_write());
+        let newest = drafts.into_iter().rev().take(MOST_SAVED);
+        SavedDrafts {
+            messages: newest.map(|(key, it)| (*key, it.target, it.gatherer.save())).collect(),
+            last_writes: self.last_writes.iter().map(|(target, key)| (*target, *key)).collect(),
+        }
+    }
+
+    pub fn restore(&mut self, saved: &SavedDrafts, display: &Display, now: Now) {
+        for (handle, target, saved) in &saved.messages {
+            if let Ok(rows) = rows_of(*target, display) {
+                let mut gatherer = Gatherer::new(rows, display.setup().input_charset.clone());
+                gatherer.restore(saved, now.instant + RESUME_TIME);
+                self.by_handle.insert(*handle, Draft { target: *target, gatherer });
+            }
+        }
+        // A higher key is from before a reboot.
+        let newest = new_key();
+        self.last_writes = saved.last_writes.iter().copied().filter(|it| it.1 < newest).collect();
     }
 
     pub fn deadline(&self) -> Option<Instant> {
@@ -135,5 +171,13 @@ impl Drafts {
             TextTarget::Text => display.show_text(&lines, now),
             TextTarget::Notice => display.show_notice(&lines, now),
         }
+    }
+}
+
+/// How many lines fill a message to `target`.
+fn rows_of(target: TextTarget, display: &Display) -> Result<usize, Refusal> {
+    match target {
+        TextTarget::Line(row) => display.check_row(row).map(|()| 1),
+        TextTarget::Text | TextTarget::Notice => Ok(display.rows()),
     }
 }

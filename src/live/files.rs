@@ -4,8 +4,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use super::drafts::Drafts;
+use super::saved::{LastRequests, SavedState};
 use super::stored_mode::StoredMode;
-use crate::display::{Display, LinkState, Saved, SavedRevision};
+use crate::display::{Display, LinkState, SavedRevision};
 use crate::files::PathContext;
 use crate::mirror;
 use crate::screen::Screen;
@@ -33,20 +35,26 @@ impl DisplayFiles {
 #[derive(Default)]
 pub struct WrittenRevisions {
     screen: Option<u64>,
-    saved: Option<SavedRevision>,
+    saved: Option<(SavedRevision, LastRequests)>,
 }
 
 /// A copy of what has changed, so that the display can be unlocked while the files are written.
 pub struct FileUpdate {
     screen: Option<Screen>,
     is_online: bool,
-    saved: Option<Saved>,
+    saved: Option<SavedState>,
 }
 
 impl WrittenRevisions {
     /// Returns what has changed since the last call, if anything.
-    pub fn take_update(&mut self, display: &Display) -> Option<FileUpdate> {
-        let (screen, saved) = (display.screen_revision(), display.saved_revision());
+    pub fn take_update(
+        &mut self,
+        display: &Display,
+        drafts: &Drafts,
+        last_requests: LastRequests,
+    ) -> Option<FileUpdate> {
+        let (screen, saved) =
+            (display.screen_revision(), (display.saved_revision(), last_requests));
         let has_new_screen = self.screen.replace(screen) != Some(screen);
         let has_new_saved = self.saved.replace(saved) != Some(saved);
         if !has_new_screen && !has_new_saved {
@@ -55,7 +63,11 @@ impl WrittenRevisions {
         Some(FileUpdate {
             screen: has_new_screen.then(|| display.screen().clone()),
             is_online: display.link_state() == LinkState::Online,
-            saved: has_new_saved.then(|| display.save()),
+            saved: has_new_saved.then(|| SavedState {
+                display: display.save(),
+                drafts: drafts.save(),
+                last_requests,
+            }),
         })
     }
 }
@@ -68,7 +80,7 @@ pub struct FileWriters {
 
 impl FileWriters {
     /// Also returns what the last daemon saved.
-    pub fn open(files: &DisplayFiles) -> io::Result<(FileWriters, Option<Saved>)> {
+    pub fn open(files: &DisplayFiles) -> io::Result<(FileWriters, Option<SavedState>)> {
         let mirror = mirror::Writer::open(&files.mirror).context("create", &files.mirror)?;
         let (saved, previous) = SlotFile::open(&files.saved).context("open", &files.saved)?;
         Ok((FileWriters { mirror, saved }, previous))
@@ -81,7 +93,7 @@ impl FileWriters {
         }
         if !self.saved.is_at(&files.saved) {
             (self.saved, _) =
-                SlotFile::open::<Saved>(&files.saved).context("open", &files.saved)?;
+                SlotFile::open::<SavedState>(&files.saved).context("open", &files.saved)?;
         }
         Ok(())
     }

@@ -15,6 +15,7 @@ mod pollers;
 mod port_context;
 mod port_error;
 mod port_thread;
+mod saved;
 mod state;
 mod stored_mode;
 mod waker;
@@ -31,8 +32,10 @@ pub use state::{State, Tty, Watcher};
 pub use waker::Waker;
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Instant, SystemTime};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant, SystemTime};
+
+use nix::time::{ClockId, clock_gettime};
 
 use crate::display::Now;
 
@@ -45,8 +48,13 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A number that is never given out again. It identifies a handle, a watcher or a timer.
+/// A number that is higher than all earlier ones. It identifies a handle, a watcher or a timer.
 pub fn new_key() -> u64 {
-    static NEXT: AtomicU64 = AtomicU64::new(1);
+    // Handles outlast the daemon. No daemon uses a key each nanosecond, so it starts above the keys
+    // of the last one.
+    static NEXT: LazyLock<AtomicU64> = LazyLock::new(|| {
+        let uptime = clock_gettime(ClockId::CLOCK_BOOTTIME).map_or(Duration::ZERO, Duration::from);
+        AtomicU64::new(uptime.as_nanos() as u64)
+    });
     NEXT.fetch_add(1, Ordering::Relaxed)
 }

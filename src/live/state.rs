@@ -10,6 +10,7 @@ use super::clock::Timer;
 use super::drafts::Drafts;
 use super::files::WrittenRevisions;
 use super::pollers::Pollers;
+use super::saved::LastRequests;
 use crate::display::{Display, Now, Replacement};
 
 /// The serial-port look-alike that `tty` links to.
@@ -35,6 +36,7 @@ pub struct Watcher {
 pub struct State {
     pub display: Display,
     pub drafts: Drafts,
+    pub last_requests: LastRequests,
     /// Each has a key from [`new_key`](super::new_key), and is removed when it fires.
     pub watchers: BTreeMap<u64, Watcher>,
     pub pollers: Pollers,
@@ -52,6 +54,7 @@ pub struct State {
     pub(super) written: Option<WrittenRevisions>,
     /// When the clock next wakes this display.
     pub(super) timer: Option<Timer>,
+    pub(super) has_stopped_timers: bool,
     pub(super) has_warned_of_charset: bool,
 }
 
@@ -60,6 +63,7 @@ impl State {
         State {
             display,
             drafts: Drafts::default(),
+            last_requests: LastRequests::default(),
             watchers: BTreeMap::new(),
             pollers: Pollers::default(),
             port: String::new(),
@@ -69,6 +73,7 @@ impl State {
             port_waker: None,
             written: Some(WrittenRevisions::default()),
             timer: None,
+            has_stopped_timers: false,
             has_warned_of_charset: false,
         }
     }
@@ -80,12 +85,18 @@ impl State {
 
     /// When the display, an unfinished message or a watcher next needs attention.
     pub(super) fn deadline(&self) -> Option<Instant> {
+        if self.has_stopped_timers {
+            return None;
+        }
         let watchers = self.watchers.values().map(|watcher| watcher.deadline);
         watchers.chain([self.display.deadline(), self.drafts.deadline()]).flatten().min()
     }
 
     /// Does whatever has become due by `now`.
     pub(super) fn advance(&mut self, now: Now) {
+        if self.has_stopped_timers {
+            return;
+        }
         self.drafts.flush_timed_out(&mut self.display, now);
         if self.display.deadline().is_some_and(|due| due <= now.instant) {
             self.display.advance(now);

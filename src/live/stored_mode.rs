@@ -152,8 +152,8 @@ fn is_same_device(old: &PortAddress, new: &PortAddress, plugged: &[UsbDevice]) -
         return plugged.iter().any(|device| old.leads_to(device) && new.leads_to(device));
     }
     match (old, new) {
-        (PortAddress::Serial(old), PortAddress::Serial(new)) => {
-            old.canonicalize().is_ok_and(|old| new.canonicalize().is_ok_and(|new| old == new))
+        (PortAddress::Serial(_), PortAddress::Serial(_)) => {
+            old.real_path().is_some_and(|old| new.real_path() == Some(old))
         }
         (PortAddress::Usb(old), PortAddress::Usb(new) | PortAddress::Unplugged(new)) => {
             let serials = old.serial.as_ref().zip(new.serial.as_ref());

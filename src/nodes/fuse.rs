@@ -1,41 +1,65 @@
 //! The FUSE adapter. Each callback unpacks its arguments, makes one call and replies; none waits.
+//! Writes do not come through fuser, but straight from the [`Relay`](super::Relay).
 
-use std::collections::HashMap;
 use std::ffi::OsStr;
+use std::io;
 use std::os::unix::ffi::OsStrExt;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::SystemTime;
-use std::{io, thread};
 
 use fuser::{
     BsdFileFlags, Errno, FileHandle, Filesystem, FopenFlags, Generation, INodeNo, InitFlags,
     IoctlFlags, KernelConfig, LockOwner, OpenAccMode, OpenFlags, Owner, PollEvents, PollFlags,
     PollNotifier, RenameFlags, ReplyAttr, ReplyCreate, ReplyData, ReplyDirectory, ReplyEmpty,
-    ReplyEntry, ReplyIoctl, ReplyOpen, ReplyPoll, ReplyWrite, Request, TimeOrNow, WriteFlags,
+    ReplyEntry, ReplyIoctl, ReplyOpen, ReplyPoll, Request, TimeOrNow,
 };
 
+use super::abi::Write;
 use super::attributes::{Attributes, CACHE_TIME, kind_and_mode};
-use super::handle::Handle;
+use super::handle::{Handle, OpenMode};
+use super::handles::Handles;
 use super::table::{Access, Node};
-use super::tree::{ROOT_INODE, Tree, TreeEntry};
+use super::tree::{ROOT_INODE, Tree, TreeEntry, locate};
 use super::writing;
-use crate::live::lock;
 
 /// The kernel splits longer writes into pieces of this size, so that one huge write cannot keep
-/// other writers waiting.
+/// a display's other users waiting. A mount keeps the value that it began with.
 const LONGEST_WRITE: u32 = 16 * 1024;
 
 /// The FUSE file system that holds the nodes of all displays.
+#[derive(Clone)]
 pub struct Nodes {
-    tree: Arc<Tree>,
-    /// The open files, by [`Handle::key`].
-    handles: Mutex<HashMap<u64, Arc<Handle>>>,
-    attributes: Attributes,
+    pub(super) tree: Arc<Tree>,
+    handles: Arc<Handles>,
+    attributes: Arc<Attributes>,
 }
 
 impl Nodes {
     pub fn new(tree: Arc<Tree>) -> Nodes {
-        Nodes { attributes: Attributes::new(Arc::clone(&tree)), tree, handles: Mutex::default() }
+        let attributes = Arc::new(Attributes::new(Arc::clone(&tree)));
+        Nodes { tree, handles: Arc::default(), attributes }
+    }
+
+    /// Whether a short write to this node is likely to be over at once.
+    pub(super) fn is_quick(&self, inode: u64) -> bool {
+        locate(inode).is_none_or(|(number, node)| {
+            node != Some(Node::Bitmap) && self.tree.display(number).is_none_or(|it| !it.is_locked())
+        })
+    }
+
+    pub(super) fn carry_out_write(
+        &self,
+        id: u64,
+        inode: u64,
+        write: &Write<'_>,
+    ) -> nix::Result<()> {
+        let handle = self.handles.get(&self.tree, inode, write.handle)?;
+        if handle.node == Node::Bitmap {
+            return handle.write_image(write.bytes);
+        }
+        handle.write(id, write.offset, write.bytes)?;
+        self.attributes.note_write(inode);
+        Ok(())
     }
 
     fn reply_attributes(&self, inode: INodeNo, reply: ReplyAttr) {
@@ -45,13 +69,13 @@ impl Nodes {
         }
     }
 
-    fn handle(&self, handle: FileHandle) -> nix::Result<Arc<Handle>> {
-        lock(&self.handles).get(&handle.0).cloned().ok_or(nix::Error::EBADF)
+    fn handle(&self, inode: INodeNo, handle: FileHandle) -> nix::Result<Arc<Handle>> {
+        self.handles.get(&self.tree, inode.0, handle.0)
     }
 
     /// `ftruncate` comes with a handle, and `truncate` on a path comes without one.
     fn truncate(&self, inode: INodeNo, handle: Option<FileHandle>, size: u64) {
-        if let Some(handle) = handle.and_then(|handle| self.handle(handle).ok()) {
+        if let Some(handle) = handle.and_then(|handle| self.handle(inode, handle).ok()) {
             handle.truncate(size);
         } else if size == 0
             && let Some(TreeEntry::Node(display, Node::Text(target))) = self.tree.entry(inode.0)
@@ -63,13 +87,6 @@ impl Nodes {
 
 fn errno(error: nix::Error) -> Errno {
     Errno::from_i32(error as i32)
-}
-
-fn reply_written(outcome: nix::Result<()>, length: usize, reply: ReplyWrite) {
-    match outcome {
-        Ok(()) => reply.written(length as u32),
-        Err(error) => reply.error(errno(error)),
-    }
 }
 
 fn reply_done(outcome: nix::Result<()>, reply: ReplyEmpty) {
@@ -234,14 +251,13 @@ impl Filesystem for Nodes {
         } else if let Err(error) = self.attributes.prepare_reader(inode.0, request.pid()) {
             return reply.error(errno(error));
         }
-        let handle = Handle::open(display, node, for_writing, truncates);
-        let key = handle.key;
-        lock(&self.handles).insert(key, Arc::new(handle));
+        let mode = OpenMode { for_writing, truncates };
+        let number = self.handles.add(Handle::open(display, node, mode), mode);
         let mut behaviour = FopenFlags::FOPEN_DIRECT_IO;
         // The kernel flushes at the close of every duplicate, which a shell does in the middle of a
         // message. Only `glyphs` and `bitmap` need the flush, to report unfinished input.
         behaviour.set(FopenFlags::FOPEN_NOFLUSH, !matches!(node, Node::Glyphs | Node::Bitmap));
-        reply.opened(FileHandle(key), behaviour);
+        reply.opened(FileHandle(number), behaviour);
     }
 
     fn read(
@@ -262,48 +278,24 @@ impl Filesystem for Nodes {
             return reply.error(Errno::EINVAL);
         }
         let measured = |length, since| self.attributes.measured_text(inode.0, length, since);
-        match self.handle(handle).and_then(|handle| handle.read(offset, size as usize, measured)) {
+        match self
+            .handle(inode, handle)
+            .and_then(|handle| handle.read(offset, size as usize, measured))
+        {
             Ok(bytes) => reply.data(&bytes),
             Err(error) => reply.error(errno(error)),
         }
     }
 
-    fn write(
+    fn flush(
         &self,
         _: &Request,
         inode: INodeNo,
         handle: FileHandle,
-        offset: u64,
-        data: &[u8],
-        _: WriteFlags,
-        flags: OpenFlags,
-        _: Option<LockOwner>,
-        reply: ReplyWrite,
+        _: LockOwner,
+        reply: ReplyEmpty,
     ) {
-        let handle = match self.handle(handle) {
-            Ok(handle) => handle,
-            Err(error) => return reply.error(errno(error)),
-        };
-        if handle.node == Node::Bitmap {
-            // Decoding can be slow, so it gets a thread. The kernel allows one write at a time to
-            // each node, which limits the number of threads. If none can be started, dropping
-            // `reply` answers with an error.
-            let data = data.to_vec();
-            let decode = move || reply_written(handle.write_image(&data), data.len(), reply);
-            let _ = thread::Builder::new().spawn(decode);
-        } else {
-            let appends = flags.0 & libc::O_APPEND != 0;
-            let offset = if appends { None } else { Some(offset) };
-            let outcome = handle.write(offset, data);
-            if outcome.is_ok() {
-                self.attributes.note_write(inode.0);
-            }
-            reply_written(outcome, data.len(), reply);
-        }
-    }
-
-    fn flush(&self, _: &Request, _: INodeNo, handle: FileHandle, _: LockOwner, reply: ReplyEmpty) {
-        match self.handle(handle) {
+        match self.handle(inode, handle) {
             Ok(handle) if handle.is_midway() => reply.error(Errno::EINVAL),
             Ok(_) => reply.ok(),
             Err(error) => reply.error(errno(error)),
@@ -313,22 +305,22 @@ impl Filesystem for Nodes {
     fn release(
         &self,
         _: &Request,
-        _: INodeNo,
+        inode: INodeNo,
         handle: FileHandle,
         _: OpenFlags,
         _: Option<LockOwner>,
         _: bool,
         reply: ReplyEmpty,
     ) {
-        let handle = lock(&self.handles).remove(&handle.0);
-        if let Some(handle) = handle {
-            handle.close();
+        if let Ok(open) = self.handle(inode, handle) {
+            self.handles.remove(handle.0);
+            open.close();
         }
         reply.ok();
     }
 
-    fn fsync(&self, _: &Request, _: INodeNo, handle: FileHandle, _: bool, reply: ReplyEmpty) {
-        match self.handle(handle) {
+    fn fsync(&self, _: &Request, inode: INodeNo, handle: FileHandle, _: bool, reply: ReplyEmpty) {
+        match self.handle(inode, handle) {
             Ok(handle) => handle.sync(|outcome| reply_done(outcome, reply)),
             Err(error) => reply.error(errno(error)),
         }
@@ -337,14 +329,14 @@ impl Filesystem for Nodes {
     fn poll(
         &self,
         _: &Request,
-        _: INodeNo,
+        inode: INodeNo,
         handle: FileHandle,
         notifier: PollNotifier,
         _: PollEvents,
         _: PollFlags,
         reply: ReplyPoll,
     ) {
-        let events = self.handle(handle).and_then(|handle| {
+        let events = self.handle(inode, handle).and_then(|handle| {
             let mut events = PollEvents::POLLOUT | PollEvents::POLLWRNORM;
             let wake = move || {
                 let _ = notifier.notify();

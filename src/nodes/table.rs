@@ -33,7 +33,8 @@ pub enum Access {
     Link,
 }
 
-/// Every node that any display can have, with its name. A node's index decides its inode number.
+/// Every node that any display can have, with its name. A node's index decides its inode number,
+/// which open handles keep across an upgrade. So a new node goes at the end.
 pub static NODES: LazyLock<Vec<(String, Node)>> = LazyLock::new(|| {
     let lines = (0..Size::LARGEST.rows).map(|row| Node::Text(TextTarget::Line(row)));
     let others = [
@@ -112,5 +113,21 @@ impl Node {
             Node::Printer => state.display.setup().print_job_gap.is_some(),
             _ => true,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_nodes_keep_their_places_from_one_release_to_the_next() {
+        let released = "line1 line2 line3 line4 line5 line6 line7 line8 text notice screen \
+            max_brightness charsets status framebuffer stream tty control raw glyphs bitmap printer \
+            brightness charset scroll_step_ms blink_ms cursor notice_ms input font annunciators \
+            effect effect_speed line1_style line2_style line3_style line4_style line5_style \
+            line6_style line7_style line8_style";
+        let names = Vec::from_iter(NODES.iter().map(|(name, _)| name.as_str()));
+        assert!(names.starts_with(&Vec::from_iter(released.split(' '))), "{names:?}");
     }
 }

@@ -12,7 +12,7 @@ use crate::live::{LiveDisplay, lock};
 
 pub const ROOT_INODE: u64 = 1;
 /// The inode of a display's directory is a multiple of this. Its nodes have the numbers that
-/// follow.
+/// follow. The kernel holds these numbers across an upgrade, so they must not change.
 const INODES_PER_DISPLAY: u64 = 256;
 
 /// What an inode number stands for.
@@ -75,13 +75,20 @@ impl Tree {
         if inode == ROOT_INODE {
             return Some(TreeEntry::Root);
         }
-        let number = u8::try_from((inode / INODES_PER_DISPLAY).checked_sub(1)?).ok()?;
-        let display = Arc::clone(lock(&self.displays).get(&number)?);
-        let Some(index) = (inode % INODES_PER_DISPLAY).checked_sub(1) else {
+        let (number, node) = locate(inode)?;
+        let display = self.display(number)?;
+        let Some(node) = node else {
             return Some(TreeEntry::Directory);
         };
-        let (_, node) = NODES.get(index as usize)?;
-        display.inspect(|state| node.is_present(state)).then_some(TreeEntry::Node(display, *node))
+        display.inspect(|state| node.is_present(state)).then_some(TreeEntry::Node(display, node))
+    }
+
+    pub(super) fn display(&self, number: u8) -> Option<Arc<LiveDisplay>> {
+        lock(&self.displays).get(&number).cloned()
+    }
+
+    pub fn displays(&self) -> Vec<Arc<LiveDisplay>> {
+        lock(&self.displays).values().cloned().collect()
     }
 
     /// The names and inodes that the directory `parent` can hold. For a node that this display
@@ -110,6 +117,15 @@ impl Tree {
             }
             _ => None,
         }
+    }
+}
+
+/// The number of the display that an inode would belong to, and the node unless it is the directory.
+pub(super) fn locate(inode: u64) -> Option<(u8, Option<Node>)> {
+    let number = u8::try_from((inode / INODES_PER_DISPLAY).checked_sub(1)?).ok()?;
+    match (inode % INODES_PER_DISPLAY).checked_sub(1) {
+        None => Some((number, None)),
+        Some(index) => NODES.get(index as usize).map(|(_, node)| (number, Some(*node))),
     }
 }
 

@@ -11,8 +11,8 @@ pub struct WriteState {
     /// The handle's key, which identifies its unfinished message or print job.
     key: u64,
     node: Node,
-    /// Where the next write would be if the program does not seek.
-    position: u64,
+    /// Where the next write would be if the program does not seek. It is unknown after a restart.
+    position: Option<u64>,
     /// A key from the time when this handle truncated the node, as `: > line1` does. The close then
     /// blanks the node, unless this handle or another has written to it.
     truncated: Option<u64>,
@@ -26,11 +26,19 @@ impl WriteState {
         WriteState {
             key,
             node,
-            position: 0,
+            position: Some(0),
             truncated: is_truncated.then_some(key),
             has_written: false,
             glyphs: GlyphReader::default(),
             utf16: MarkedUtf16::default(),
+        }
+    }
+
+    /// Call this first on a handle that an earlier daemon opened.
+    pub fn resume(&mut self, state: &mut State) {
+        self.position = None;
+        if let Some(node) = self.node.byte_node() {
+            state.display.resume_writer(self.key, node);
         }
     }
 
@@ -42,9 +50,13 @@ impl WriteState {
         state: &mut State,
         now: Now,
     ) -> Result<(), Refusal> {
-        let has_moved = offset.is_some_and(|offset| offset != self.position);
+        let (has_moved, is_first_write) = match self.position {
+            Some(position) => (offset.is_some_and(|offset| offset != position), !self.has_written),
+            None => (offset == Some(0), offset == Some(0)),
+        };
+        let start = offset.unwrap_or(0);
+        self.position = Some(start);
         self.truncated = None;
-        let is_first_write = !self.has_written;
         self.has_written = true;
         let display = &mut state.display;
         if let Some(node) = self.node.byte_node() {
@@ -55,9 +67,8 @@ impl WriteState {
                 if has_moved {
                     state.drafts.end(self.key, display, now);
                 }
-                self.position = offset.unwrap_or(0);
                 state.drafts.write(self.key, target, bytes, display, now)?;
-                self.position += bytes.len() as u64;
+                self.position = Some(start.saturating_add(bytes.len() as u64));
                 Ok(())
             }
             // An unbuffered program sends the newline after a value in a write of its own.

@@ -22,7 +22,7 @@ pub use clean::clean;
 pub use code_page::CodePage;
 pub use cut::{cut_between_numbers, shorten, splits_number, without_padding};
 pub use decode::{InputCharset, decode_file, decode_toml};
-pub use gather::{Gatherer, LONGEST_MESSAGE, Message, TooLong};
+pub use gather::{Gatherer, LONGEST_MESSAGE, Message, SavedGatherer, TooLong};
 pub use layout::{Alignment, RowLayout, SCROLL_GAP};
 pub use national::NationalSet;
 pub use number::{Notation, NumberRow, join_wrapped, number_to_show};

@@ -112,7 +112,7 @@ fn after_a_lazy_unmount_a_reload_mounts_again_and_open_nodes_go_on() {
     let mount_threads = || {
         let tasks = fs::read_dir(format!("/proc/{}/task", rig.daemon.pid())).unwrap().flatten();
         let names = tasks.filter_map(|task| fs::read_to_string(task.path().join("comm")).ok());
-        names.filter(|name| name == "mount\n").count()
+        names.filter(|name| name == "answers\n").count()
     };
     assert_eq!(mount_threads(), 2);
     drop(held);

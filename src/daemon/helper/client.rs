@@ -14,11 +14,12 @@ use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::socket::{self, AddressFamily, Shutdown, SockFlag, SockType, UnixAddr};
 
 use super::requests::{self, HelperAnswer, HelperRequest};
+use crate::daemon::packets;
 use crate::display::NotReplaced;
 use crate::files::PathContext;
 
-/// A connection to the helper. Dropping it makes the helper unmount the nodes. The `links` and the
-/// replaced ports stay for the next daemon.
+/// A connection to the helper. Dropping it ends the helper. All that the helper has made stays for
+/// the next daemon.
 pub struct Helper {
     path: PathBuf,
     socket: OwnedFd,
@@ -53,6 +54,10 @@ impl Helper {
     /// Returns `None` if the nodes are mounted already.
     pub fn mount(&self) -> io::Result<Option<OwnedFd>> {
         self.exchange(HelperRequest::Mount, None)
+    }
+
+    pub fn unmount(&self) -> io::Result<()> {
+        self.run(HelperRequest::Unmount)
     }
 
     pub fn read_configuration(&self) -> io::Result<()> {
@@ -112,7 +117,7 @@ impl Helper {
     }
 
     fn exchange(&self, request: HelperRequest, file: Option<BorrowedFd<'_>>) -> HelperAnswer {
-        requests::send(&self.socket, &request.encode(), file)
+        packets::send(&self.socket, &request.encode(), file)
             .and_then(|()| requests::receive_answer(&self.socket))
             .context("use the helper at", &self.path)?
     }

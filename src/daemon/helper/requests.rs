@@ -1,17 +1,11 @@
 //! The daemon's requests to the helper, and how they travel: one packet each way for each request.
 
-use std::io::{self, ErrorKind, IoSlice, IoSliceMut};
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
+use std::io::{self, ErrorKind};
+use std::os::fd::{AsFd, OwnedFd};
 
-use nix::errno::Errno;
-use nix::sys::socket::{ControlMessage, ControlMessageOwned, MsgFlags, recvmsg, sendmsg};
-
+use crate::daemon::packets::{receive, send};
 use crate::display::{NotReplaced, Obstacle};
 
-const LARGEST_PACKET: usize = 4096;
-/// The most that the kernel passes in one packet. With room for them all, no descriptor can arrive
-/// unnoticed and stay open.
-const MAX_DESCRIPTORS: usize = 253;
 const DONE: u8 = 0;
 const FAILED: u8 = 1;
 
@@ -20,6 +14,8 @@ const FAILED: u8 = 1;
 pub enum HelperRequest {
     /// Mount the nodes, unless they are mounted. The answer then carries the FUSE descriptor.
     Mount,
+    /// Remove the mount and every `poledispN`.
+    Unmount,
     /// Begin a reload. The helper also takes its lock again, if that was deleted.
     ReadConfiguration,
     /// Make the configuration's `links`.
@@ -48,6 +44,7 @@ impl HelperRequest {
     pub fn encode(self) -> Vec<u8> {
         match self {
             HelperRequest::Mount => vec![b'm'],
+            HelperRequest::Unmount => vec![b'x'],
             HelperRequest::ReadConfiguration => vec![b'r'],
             HelperRequest::SetLinks => vec![b's'],
             HelperRequest::Link(number) => vec![b'l', number],
@@ -64,6 +61,7 @@ impl HelperRequest {
     pub fn decode(bytes: &[u8]) -> Option<HelperRequest> {
         Some(match *bytes {
             [b'm'] => HelperRequest::Mount,
+            [b'x'] => HelperRequest::Unmount,
             [b'r'] => HelperRequest::ReadConfiguration,
             [b's'] => HelperRequest::SetLinks,
             [b'l', number] => HelperRequest::Link(number),
@@ -106,37 +104,4 @@ pub fn receive_answer(socket: impl AsFd) -> io::Result<HelperAnswer> {
         Some((&FAILED, reason)) => Err(io::Error::other(String::from_utf8_lossy(reason))),
         _ => Ok(descriptor),
     })
-}
-
-pub fn send(socket: impl AsFd, bytes: &[u8], descriptor: Option<BorrowedFd<'_>>) -> io::Result<()> {
-    let descriptor = descriptor.map(|fd| [fd.as_raw_fd()]);
-    let rights = descriptor.as_ref().map(|fds| ControlMessage::ScmRights(fds));
-    let (socket, parts) = (socket.as_fd().as_raw_fd(), [IoSlice::new(bytes)]);
-    sendmsg::<()>(socket, &parts, rights.as_slice(), MsgFlags::MSG_NOSIGNAL, None)?;
-    Ok(())
-}
-
-/// Receives one packet and its descriptor, or `None` once the other end has gone. A packet that is
-/// too long is cut.
-#[allow(unsafe_code)]
-pub fn receive(socket: impl AsFd) -> io::Result<Option<(Vec<u8>, Option<OwnedFd>)>> {
-    let mut bytes = vec![0; LARGEST_PACKET];
-    let mut control = nix::cmsg_space!([RawFd; MAX_DESCRIPTORS]);
-    let mut parts = [IoSliceMut::new(&mut bytes)];
-    let socket = socket.as_fd().as_raw_fd();
-    let packet =
-        match recvmsg::<()>(socket, &mut parts, Some(&mut control), MsgFlags::MSG_CMSG_CLOEXEC) {
-            Err(Errno::ECONNRESET) => return Ok(None),
-            outcome => outcome?,
-        };
-    let mut descriptors = Vec::new();
-    for message in packet.cmsgs()? {
-        if let ControlMessageOwned::ScmRights(fds) = message {
-            // SAFETY: the kernel has just made these, and nothing else knows of them.
-            descriptors.extend(fds.into_iter().map(|fd| unsafe { OwnedFd::from_raw_fd(fd) }));
-        }
-    }
-    let length = packet.bytes;
-    bytes.truncate(length);
-    Ok((length > 0).then(|| (bytes, descriptors.pop())))
 }

@@ -15,9 +15,9 @@ use super::requests::{self, HelperAnswer, HelperRequest};
 use super::tty_names::TtyNames;
 use crate::daemon::config::{Config, links_of};
 use crate::daemon::directory::Directory;
-use crate::daemon::group_of;
 use crate::daemon::links::WantedLinks;
 use crate::daemon::replace::{self, Outcomes, WantedPort};
+use crate::daemon::{fuse_mount, group_of, packets};
 use crate::files::{PathContext, path_of};
 use crate::nodes::tty;
 
@@ -26,7 +26,7 @@ use crate::nodes::tty;
 pub fn serve(listener: &UnixListener, root: &Path, config: Option<&Path>) -> io::Result<()> {
     let (socket, _) = listener.accept()?;
     // `server` is dropped before `socket`. The closing of the socket tells the daemon that the root
-    // directory has been cleared.
+    // directory has been unlocked.
     let mut server = match Server::start(&socket, root, config) {
         Ok(server) => server,
         Err(error) => return requests::send_answer(&socket, &Err(error)),
@@ -34,7 +34,7 @@ pub fn serve(listener: &UnixListener, root: &Path, config: Option<&Path>) -> io:
     // The first answer tells the daemon that the root directory is locked.
     let mut answer = Ok(None);
     while send_and_close(&socket, answer)
-        && let Some((bytes, file)) = requests::receive(&socket)?
+        && let Some((bytes, file)) = packets::receive(&socket)?
     {
         answer = match HelperRequest::decode(&bytes) {
             Some(request) => server.carry_out(request, file),
@@ -54,10 +54,11 @@ pub fn close_ports(root: &Path, config: Option<&Path>) -> io::Result<()> {
     Ok(())
 }
 
-/// Undoes what stays from one daemon to the next: the replaced ports, the `links` and the tty names.
-/// It also removes whatever a killed helper left.
+/// Undoes what stays from one daemon to the next: the mount, the names in the root directory, the
+/// replaced ports and the `links`.
 pub fn clear(root: &Path) -> io::Result<()> {
     let directory = Directory::claim(root)?;
+    directory.clear();
     let mut errors = replace::give_all_back(directory.path());
     errors.extend(TtyNames::in_root(directory.path()).clear());
     join_errors(&errors)
@@ -104,6 +105,10 @@ impl Server {
     fn carry_out(&mut self, request: HelperRequest, file: Option<OwnedFd>) -> HelperAnswer {
         match request {
             HelperRequest::Mount => return self.mount(),
+            HelperRequest::Unmount => {
+                self.directory.clear();
+                self.linked.clear();
+            }
             HelperRequest::CreateCuse(number) => return tty::create_cuse(number).map(Some),
             HelperRequest::ReadConfiguration => {
                 self.directory.renew_lock()?;
@@ -139,7 +144,8 @@ impl Server {
         if !self.directory.prepare_mount_point()? {
             return Ok(None);
         }
-        self.directory.mount_for(self.daemon.uid(), self.daemon.gid()).map(Some)
+        fuse_mount::mount_for(&self.directory.mount_point(), self.daemon.uid(), self.daemon.gid())
+            .map(Some)
     }
 
     fn set_links(&self) -> io::Result<()> {

@@ -64,8 +64,9 @@ fn requests_are_read_as_written_and_nothing_else_is_one() {
     use HelperRequest::*;
     let numbered =
         [Link, Unlink, CreateCuse, ShareCuse, SharePty, AskReplacement].map(|request| request(255));
-    for request in
-        [Mount, ReadConfiguration, SetLinks, ShareMirror, ReplacePorts].into_iter().chain(numbered)
+    for request in [Mount, Unmount, ReadConfiguration, SetLinks, ShareMirror, ReplacePorts]
+        .into_iter()
+        .chain(numbered)
     {
         assert_eq!(HelperRequest::decode(&request.encode()), Some(request));
         assert_eq!(HelperRequest::decode(&[request.encode(), vec![0]].concat()), None);
@@ -93,7 +94,7 @@ fn the_packets_have_these_bytes() {
     let (helper, daemon) = packet_pair();
     for (answer, packet) in [(Ok(None), "00"), (Err(io::Error::other("no room")), "01 'no room'")] {
         requests::send_answer(&helper, &answer).unwrap();
-        assert_eq!(requests::receive(&daemon).unwrap().unwrap().0, bytes(packet));
+        assert_eq!(packets::receive(&daemon).unwrap().unwrap().0, bytes(packet));
     }
 }
 

@@ -69,7 +69,7 @@ fn is_on_usb(hardware: &Path) -> bool {
 
 fn leads_to(port: &PortAddress, node: &Path) -> bool {
     match port {
-        PortAddress::Serial(path) => path.canonicalize().is_ok_and(|path| path == node),
+        PortAddress::Serial(_) => port.real_path().is_some_and(|path| path == node),
         PortAddress::Usb(address) => discovery::find(address)
             .is_ok_and(|device| device.tty_path().is_some_and(|tty| tty == node)),
         _ => false,

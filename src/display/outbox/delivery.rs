@@ -60,6 +60,15 @@ impl Outbox {
         self.losses.add_writer(key, node);
     }
 
+    /// The bytes that the last daemon lost on this node may have been this handle's.
+    pub fn resume_writer(&mut self, key: u64, node: ByteNode) {
+        if let Some(restarted) = self.losses.resume_writer(key, node)
+            && node == ByteNode::Printer
+        {
+            self.print_queue.cut(PrintSource::Handle(key), restarted);
+        }
+    }
+
     pub fn remove_writer(&mut self, key: u64) {
         self.losses.remove_writer(key);
     }
@@ -148,11 +157,14 @@ impl Outbox {
         }
     }
 
-    /// Takes over the losses of the last daemon, whose counters and handles ended with it.
+    /// Takes over the losses of the last daemon, whose counters ended with it.
     pub fn restore(&mut self, mut unsent: Unsent, now: Instant) {
         for node in [ByteNode::Stream, ByteNode::Raw, ByteNode::Printer] {
             let bytes = *unsent.bytes_of(node);
             self.record_loss(Loss { node, bytes, reason: LossReason::DaemonEnded }, None);
+            if bytes > 0 {
+                self.losses.inherit(node, now);
+            }
         }
         if unsent.is_stream_job_cut {
             self.print_queue.cut(PrintSource::Stream, now);

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
+use std::time::Instant;
 
 /// A node whose bytes wait in a queue, and so can be lost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,6 +79,8 @@ pub struct Losses {
     /// The open handles that have written, by their keys.
     writers: BTreeMap<u64, Writer>,
     unreported: BTreeSet<ByteNode>,
+    /// The nodes on which the last daemon lost bytes, with the time when this one started.
+    inherited: BTreeMap<ByteNode, Instant>,
     /// At most one for each node and reason.
     unlogged: Vec<Loss>,
 }
@@ -85,6 +88,18 @@ pub struct Losses {
 impl Losses {
     pub fn add_writer(&mut self, key: u64, node: ByteNode) {
         self.writers.entry(key).or_insert(Writer { node, has_loss: false });
+    }
+
+    pub fn inherit(&mut self, node: ByteNode, now: Instant) {
+        self.inherited.insert(node, now);
+    }
+
+    /// Adds a handle that the last daemon opened. If that lost bytes on the node, the handle will be
+    /// told, and this returns the time of the restart.
+    pub fn resume_writer(&mut self, key: u64, node: ByteNode) -> Option<Instant> {
+        let restarted = *self.inherited.get(&node)?;
+        self.writers.insert(key, Writer { node, has_loss: true });
+        Some(restarted)
     }
 
     pub fn remove_writer(&mut self, key: u64) {

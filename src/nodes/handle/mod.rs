@@ -39,10 +39,17 @@ impl CachedText {
     }
 }
 
+/// How a node was opened.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OpenMode {
+    pub for_writing: bool,
+    pub truncates: bool,
+}
+
 /// An open node, from `open` to the last `close`. Each has its own progress in reading and
 /// writing, so that programs that use the same node do not disturb each other.
 pub struct Handle {
-    /// Identifies this handle to the kernel and to the display.
+    /// Identifies this handle to the display, also after a restart.
     pub key: u64,
     pub node: Node,
     display: Arc<LiveDisplay>,
@@ -55,14 +62,22 @@ pub struct Handle {
 }
 
 impl Handle {
-    pub fn open(
-        display: Arc<LiveDisplay>,
-        node: Node,
-        for_writing: bool,
-        truncates: bool,
-    ) -> Handle {
-        let key = new_key();
-        let writing = for_writing.then(|| Mutex::new(WriteState::new(key, node, truncates)));
+    pub fn open(display: Arc<LiveDisplay>, node: Node, mode: OpenMode) -> Handle {
+        Handle::with_key(display, node, new_key(), mode)
+    }
+
+    /// Goes on with a handle that an earlier daemon opened.
+    pub fn resume(display: Arc<LiveDisplay>, node: Node, key: u64, mode: OpenMode) -> Handle {
+        let handle = Handle::with_key(display, node, key, mode);
+        if let Some(writing) = &handle.writing {
+            handle.display.change(|state, _| lock(writing).resume(state));
+        }
+        handle
+    }
+
+    fn with_key(display: Arc<LiveDisplay>, node: Node, key: u64, mode: OpenMode) -> Handle {
+        let writing =
+            mode.for_writing.then(|| Mutex::new(WriteState::new(key, node, mode.truncates)));
         Handle {
             key,
             node,
@@ -155,10 +170,18 @@ impl Handle {
         })
     }
 
-    /// `offset` is `None` for a handle that appends.
-    pub fn write(&self, offset: Option<u64>, bytes: &[u8]) -> Result<(), Errno> {
+    /// `offset` is `None` for a handle that appends. A write is carried out only once, even if the
+    /// last daemon ended before it could answer the `request`.
+    pub fn write(&self, request: u64, offset: Option<u64>, bytes: &[u8]) -> Result<(), Errno> {
         let mut writing = lock(self.writing.as_ref().ok_or(Errno::EBADF)?);
-        self.change(|state, now| writing.write(offset, bytes, state, now))?;
+        self.change(|state, now| {
+            let this_write = Some((self.key, request));
+            if state.last_requests.node != this_write {
+                writing.write(offset, bytes, state, now)?;
+                state.last_requests.node = this_write;
+            }
+            Ok(())
+        })?;
         if self.node == Node::Control {
             self.display.pass_on_broadcast();
         }
@@ -235,9 +258,10 @@ impl Handle {
                 Value::Text(text) => cache.as_ref().is_none_or(|cached| cached.text != text),
             })
         })?;
-        if let Some(cached) = cache.as_mut() {
-            cached.is_outdated = is_ready;
-        }
+        // After a restart, a handle that has no text here may be at any offset.
+        let nothing =
+            || CachedText { text: String::new(), start: 0, is_outdated: true, taken: self.opened };
+        cache.get_or_insert_with(nothing).is_outdated = is_ready;
         Ok(is_ready)
     }
 

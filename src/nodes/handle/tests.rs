@@ -8,6 +8,7 @@ use super::*;
 use crate::display::{Setting, Setup};
 use crate::live::{Clock, DisplayFiles, TextTarget};
 use crate::protocol::models;
+use crate::slot_file::SlotFile;
 use crate::test_notation::{bytes, rows};
 
 const LINE1: Node = Node::Text(TextTarget::Line(0));
@@ -17,30 +18,41 @@ const SCREEN_LENGTH: u64 = 42;
 
 struct Bench {
     display: Arc<LiveDisplay>,
-    _directory: TempDir,
+    directory: TempDir,
 }
 
 impl Bench {
     fn new(model: &str) -> Bench {
-        let directory = TempDir::new().unwrap();
+        Bench::in_directory(model, TempDir::new().unwrap())
+    }
+
+    fn in_directory(model: &str, directory: TempDir) -> Bench {
         let setup = Setup::new(models::named(model).unwrap());
         let files = DisplayFiles::new(0, directory.path(), directory.path());
         let display = LiveDisplay::start(0, setup, files, Clock::start().unwrap()).unwrap();
-        Bench { display, _directory: directory }
+        Bench { display, directory }
     }
 
     fn reader(&self, node: Node) -> Handle {
-        Handle::open(Arc::clone(&self.display), node, false, false)
+        Handle::open(
+            Arc::clone(&self.display),
+            node,
+            OpenMode { for_writing: false, truncates: false },
+        )
     }
 
     /// Opens the node as a shell's `>` does.
     fn writer(&self, node: Node) -> Handle {
-        Handle::open(Arc::clone(&self.display), node, true, true)
+        Handle::open(
+            Arc::clone(&self.display),
+            node,
+            OpenMode { for_writing: true, truncates: true },
+        )
     }
 
     fn echo(&self, node: Node, text: &str) {
         let handle = self.writer(node);
-        handle.write(Some(0), format!("{text}\n").as_bytes()).unwrap();
+        handle.write(new_key(), Some(0), format!("{text}\n").as_bytes()).unwrap();
         handle.close();
     }
 
@@ -138,7 +150,7 @@ fn replies_on_stream_wake_a_poller_and_are_read_once() {
     let (is_ready, woken) = poll(&handle);
     assert!(!is_ready);
     let ask_presence = bytes("1D 05");
-    handle.write(None, &ask_presence).unwrap();
+    handle.write(new_key(), None, &ask_presence).unwrap();
     assert_eq!(woken.try_recv(), Ok(()));
     assert_eq!(handle.read(0, 99, |_, _| None), Ok(bytes("05")));
     assert_eq!(handle.read(0, 99, |_, _| None), Ok(Vec::new()));
@@ -150,7 +162,7 @@ fn a_truncation_blanks_the_row_only_if_no_write_follows() {
     bench.echo(LINE1, "Milk");
     let handle = bench.writer(LINE1);
     assert_eq!(bench.rows(), ["Milk", ""]);
-    handle.write(Some(0), b"Tea").unwrap();
+    handle.write(new_key(), Some(0), b"Tea").unwrap();
     handle.close();
     assert_eq!(bench.rows(), ["Tea", ""]);
     bench.writer(LINE1).close();
@@ -180,7 +192,7 @@ fn a_poller_is_woken_at_the_next_change_even_if_it_was_ready() {
 #[test]
 fn only_a_device_that_blinks_by_itself_takes_50_ms() {
     let write = |model, value: &[u8]| {
-        Bench::new(model).writer(Node::Setting(Setting::BlinkPeriod)).write(None, value)
+        Bench::new(model).writer(Node::Setting(Setting::BlinkPeriod)).write(new_key(), None, value)
     };
     assert_eq!(write("m1000", b"50"), Ok(()));
     assert_eq!(write("m1000", b"49"), Err(Errno::EINVAL));
@@ -191,8 +203,8 @@ fn only_a_device_that_blinks_by_itself_takes_50_ms() {
 fn a_rewind_starts_a_new_message() {
     let bench = Bench::new("epson");
     let handle = bench.writer(LINE1);
-    handle.write(Some(0), b"Milk").unwrap();
-    handle.write(Some(0), b"Tea\n").unwrap();
+    handle.write(new_key(), Some(0), b"Milk").unwrap();
+    handle.write(new_key(), Some(0), b"Tea\n").unwrap();
     assert_eq!(bench.rows(), ["Tea", ""]);
 }
 
@@ -200,11 +212,11 @@ fn a_rewind_starts_a_new_message() {
 fn a_setting_takes_one_value_in_each_write() {
     let bench = Bench::new("epson");
     let handle = bench.writer(BRIGHTNESS);
-    assert_eq!(handle.write(Some(0), b"2"), Ok(()));
-    assert_eq!(handle.write(Some(1), b"\n"), Ok(()));
-    assert_eq!(handle.write(Some(2), b"1\n3\n"), Err(Errno::EINVAL));
+    assert_eq!(handle.write(new_key(), Some(0), b"2"), Ok(()));
+    assert_eq!(handle.write(new_key(), Some(1), b"\n"), Ok(()));
+    assert_eq!(handle.write(new_key(), Some(2), b"1\n3\n"), Err(Errno::EINVAL));
     assert_eq!(read(&bench.reader(BRIGHTNESS), 0, 99), "2\n");
-    assert_eq!(bench.reader(BRIGHTNESS).write(Some(0), b"1"), Err(Errno::EBADF));
+    assert_eq!(bench.reader(BRIGHTNESS).write(new_key(), Some(0), b"1"), Err(Errno::EBADF));
 }
 
 #[test]
@@ -221,7 +233,7 @@ fn half_an_image_leaves_the_handle_midway() {
 fn a_sync_fails_at_once_while_the_port_is_offline() {
     let bench = Bench::new("epson");
     let handle = bench.writer(LINE1);
-    handle.write(Some(0), b"Tea").unwrap();
+    handle.write(new_key(), Some(0), b"Tea").unwrap();
     let (answer, answered) = mpsc::channel();
     handle.sync(move |outcome| answer.send(outcome).unwrap());
     assert_eq!(answered.try_recv(), Ok(Err(Errno::EIO)));
@@ -234,6 +246,59 @@ fn a_handle_on_a_removed_display_gets_enodev() {
     let (line, stream) = (bench.writer(LINE1), bench.reader(Node::Stream));
     bench.display.remove();
     assert_eq!(line.read(0, 99, |_, _| None), Err(Errno::ENODEV));
-    assert_eq!(line.write(Some(0), b"Tea\n"), Err(Errno::ENODEV));
+    assert_eq!(line.write(new_key(), Some(0), b"Tea\n"), Err(Errno::ENODEV));
     assert_eq!(stream.poll(|| ()), Err(Errno::ENODEV));
+}
+
+/// The keys of `poledispN.saved` that hold what the writers have begun, with every field in use.
+const SAVED_WRITERS: &str = concat!(
+    r#"{"rows":[{"message":"Old"},{"message":"Old"}],"stream":["auto",[]],"#,
+    r#""place":{"cursor":[1,3],"is_past_end":false,"whole_rows":0,"wraps_late":false,"#,
+    r#""is_self_testing":false,"flow":[0,0,1,1,0],"number":"","unfinished":[31,36,5]},"#,
+    r#""drafts":{"messages":["#,
+    r#"[7,"text",{"lines":["Tea"],"line":[49,50],"rest_of_line_ending":null,"utf16":null}],"#,
+    r#"[8,{"line":0},{"lines":[],"line":[],"rest_of_line_ending":10,"utf16":[false,10]}]],"#,
+    r#""last_writes":[[{"line":0},9],["text",6]]},"#,
+    r#""last_requests":{"node":[7,100],"tty":200}}"#,
+);
+
+#[test]
+fn handles_go_on_from_this_saved_form() {
+    let directory = TempDir::new().unwrap();
+    let (mut file, _) =
+        SlotFile::open::<serde_json::Value>(&directory.path().join("poledisp0.saved")).unwrap();
+    file.save(&serde_json::from_str::<serde_json::Value>(SAVED_WRITERS).unwrap()).unwrap();
+    let bench = Bench::in_directory("epson", directory);
+    // However slow this test is, nothing may time out.
+    bench.display.stop_timers();
+    let mode = OpenMode { for_writing: true, truncates: true };
+    let resume = |node, key| Handle::resume(Arc::clone(&bench.display), node, key, mode);
+
+    resume(Node::Stream, 5).write(98, Some(3), &bytes("02 'er'")).unwrap();
+    assert_eq!(bench.rows(), ["Old", "Old er"]);
+    let text = resume(Node::Text(TextTarget::Text), 7);
+    text.write(102, Some(6), b".50\n").unwrap();
+    assert_eq!(bench.rows(), ["Tea", "12.50"]);
+    let line = resume(LINE1, 8);
+    line.write(104, Some(5), &bytes("00")).unwrap();
+    line.close();
+    assert_eq!(bench.rows(), ["Tea", "12.50"]);
+    assert_eq!(bench.display.inspect(|state| state.last_requests.tty), Some(200));
+}
+
+#[test]
+fn a_message_goes_on_across_a_restart_and_its_last_part_counts_once() {
+    let bench = Bench::new("epson");
+    bench.display.stop_timers();
+    let before = bench.writer(LINE1);
+    before.write(2, Some(0), b"Total 1").unwrap();
+    before.write(4, Some(7), b"2").unwrap();
+    bench.display.stop();
+    let bench = Bench::in_directory("epson", bench.directory);
+    bench.display.stop_timers();
+    let mode = OpenMode { for_writing: true, truncates: true };
+    let after = Handle::resume(Arc::clone(&bench.display), LINE1, before.key, mode);
+    after.write(4, Some(7), b"2").unwrap();
+    after.write(6, Some(8), b".50\n").unwrap();
+    assert_eq!(bench.rows(), ["Total 12.50", ""]);
 }

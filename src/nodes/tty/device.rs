@@ -14,10 +14,10 @@ use std::time::{Duration, Instant};
 use nix::sys::stat::{major, minor};
 use nix::unistd::{Gid, Group, ttyname};
 
-use super::cuse::abi::{self, CuseRequest, Operation};
-use super::pty;
+use super::{CHUNK_SIZE, pty};
 use crate::files::PathContext;
 use crate::live::Tty;
+use crate::nodes::abi::{self, KernelRequest, Operation};
 
 const CONTROL_PATH: &str = "/dev/cuse";
 const NAME_PREFIX: &str = "ttyPD";
@@ -68,12 +68,13 @@ pub fn create_cuse(number: u8) -> io::Result<OwnedFd> {
     let mut channel = options.open(control).context("open", control)?;
     let mut buffer = vec![0; abi::BUFFER_SIZE];
     channel.read(&mut buffer).context("read", control)?;
-    let Some(CuseRequest { id, operation: Operation::Init, .. }) = CuseRequest::parse(&buffer)
+    let Some(KernelRequest { id, operation: Operation::Init, .. }) = KernelRequest::parse(&buffer)
     else {
         return Err(io::Error::other("unknown protocol version")).context("use", control);
     };
     let name = format!("{NAME_PREFIX}{number}");
-    let answer = abi::initialised(&name, shared_major().unwrap_or(0), number.into());
+    let major = shared_major().unwrap_or(0);
+    let answer = abi::initialised(&name, major, number.into(), CHUNK_SIZE as u32);
     channel.write_all(&abi::answer(id, Ok(answer))).context("create", &node)?;
     // The kernel accepts the answer even if it cannot make the device, so look for the device.
     if !fs::metadata(&node).context("create", &node)?.file_type().is_char_device() {

@@ -5,6 +5,7 @@ mod cuse;
 mod device;
 mod pty;
 mod server;
+mod tty_thread;
 
 pub use device::{TtyDescriptors, create_cuse, cuse_path, give_to_group};
 pub use server::Ttys;
@@ -18,13 +19,20 @@ use crate::display::TillNode;
 use crate::live::LiveDisplay;
 use crate::text::MarkedUtf16;
 
-/// The most bytes that are taken from one tty before the other ttys have their turn.
+/// The most bytes that are taken from a tty in one step.
 const CHUNK_SIZE: usize = 4096;
 
 /// Gives a till's bytes to the display, and returns what the emulated device answers to them.
-fn deliver(display: &LiveDisplay, bytes: &[u8], utf16: &mut MarkedUtf16) -> Result<Vec<u8>, Errno> {
+/// `request` is the ID of the CUSE request that holds them.
+fn deliver(
+    display: &LiveDisplay,
+    request: Option<u64>,
+    bytes: &[u8],
+    utf16: &mut MarkedUtf16,
+) -> Result<Vec<u8>, Errno> {
     let outcome = display.change(|state, now| {
         state.display.write_from_till(TillNode::Tty, bytes, utf16, now)?;
+        state.last_requests.tty = request;
         Ok(state.display.tty_replies.take(usize::MAX))
     });
     outcome.map_err(|refusal| super::refuse(display, "tty", &refusal))

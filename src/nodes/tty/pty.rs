@@ -117,7 +117,7 @@ impl Pty {
 
     fn forward(&mut self, display: &LiveDisplay, bytes: &[u8]) -> io::Result<()> {
         // A pty does not tell where one client's bytes end, so none can be taken for UTF-16.
-        match deliver(display, bytes, &mut MarkedUtf16::Unmarked) {
+        match deliver(display, None, bytes, &mut MarkedUtf16::Unmarked) {
             Ok(replies) if replies.is_empty() => {}
             Ok(replies) => self.reply(&replies)?,
             Err(_) => self.refused = bytes.to_vec(),

@@ -1,6 +1,9 @@
 //! Collects one handle's writes into whole messages.
 
+mod saved;
 mod transcript;
+
+pub use saved::SavedGatherer;
 
 use std::mem;
 use std::time::{Duration, Instant};
@@ -94,6 +97,10 @@ impl Gatherer {
             last_write: None,
             transcript: Transcript::default(),
         }
+    }
+
+    pub fn last_write(&self) -> Option<Instant> {
+        self.last_write
     }
 
     /// When [`Gatherer::pause`] is due, if a message is waiting for it.

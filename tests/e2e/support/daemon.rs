@@ -27,11 +27,17 @@ impl Daemon {
     }
 
     pub fn start_with_log_level(config: &str, log_level: &'static str) -> Daemon {
+        let mut daemon = Daemon::prepare(config, log_level);
+        daemon.restart();
+        daemon
+    }
+
+    /// Makes its directory, and does not start it.
+    pub fn prepare(config: &str, log_level: &'static str) -> Daemon {
         let directory = TempDir::new().unwrap();
         fs::set_permissions(directory.path(), Permissions::from_mode(0o755)).unwrap();
-        let mut daemon = Daemon { directory, process: None, log_level };
+        let daemon = Daemon { directory, process: None, log_level };
         daemon.configure(config);
-        daemon.restart();
         daemon
     }
 

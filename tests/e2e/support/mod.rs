@@ -6,12 +6,14 @@ mod device;
 #[path = "../../../src/test_notation.rs"]
 mod notation;
 mod own_network;
+mod service;
 
 pub use console::Console;
 pub use daemon::{Daemon, Nodes};
 pub use device::Device;
 pub use notation::{bytes, contains, rows};
 pub use own_network::{has_own_network, set_network};
+pub use service::Service;
 
 use std::fmt::Debug;
 use std::io::Write;

@@ -6,7 +6,7 @@
 # With its name taken, display 1 gets a pty.
 touch /dev/ttyPD1
 at_exit "rm /dev/ttyPD1"
-configure < <(for number in 0 1; do simulated $number 'input = "iee"' "links = [\"/dev/till$number\"]"; done)
+configure < <(for number in 0 1; do simulated $number 'input = "iee"' "links = [\"/dev/till$number\"]"; done; simulated 2)
 check "one tty is CUSE" has_status 0 tty=cuse
 check "the other is a pty" has_status 1 tty=pty
 
@@ -27,9 +27,9 @@ for event in restart kill_daemon kill_helper upgrade downgrade; do
     eventually "$event: a new daemon runs" is_replaced "$daemon"
     check "$event: the text is back" shows 0 "Kept $event"
     echo >&"$to_till"
-    equal "$event: tty, links and the mirror went on working, and line1 gave an error" \
+    equal "$event: tty, line1, the paths and the mirror went on working" \
         passed "$(cat <&"$from_till")"
     wait
-    for number in 0 1; do eventually "$event: display $number shows the till's text" shows $number "$event"; done
+    for number in 0 1 2; do eventually "$event: display $number shows the till's text" shows $number "$event"; done
     equal "$event: there is one mount" 1 "$(grep -c poledisp /proc/self/mountinfo)"
 done

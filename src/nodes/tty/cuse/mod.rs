@@ -5,7 +5,6 @@
 //! saved in a second file. Whenever the daemon is killed, a successor that inherits the descriptor
 //! finds every unanswered request in those files.
 
-pub mod abi;
 mod settings;
 mod state;
 mod termios;
@@ -25,10 +24,10 @@ use nix::errno::Errno;
 use super::{deliver, try_read};
 use crate::files::{PathContext, describe, open_or_replace};
 use crate::live::LiveDisplay;
+use crate::nodes::abi::{self, KernelAnswer, KernelRequest, Operation};
 use crate::sigbus;
 use crate::slot_file::SlotFile;
 use crate::text::MarkedUtf16;
-use abi::{CuseAnswer, CuseRequest, Operation};
 use state::TtyState;
 
 /// False on MIPS, PowerPC and SPARC, which have their own termios layouts and ioctl numbers.
@@ -118,7 +117,7 @@ impl Cuse {
         display: &LiveDisplay,
         now: Instant,
     ) -> io::Result<Option<Instant>> {
-        let is_left_over = CuseRequest::parse(&self.request_buffer).is_some();
+        let is_left_over = KernelRequest::parse(&self.request_buffer).is_some();
         if !is_left_over {
             self.read_request()?;
         }
@@ -150,15 +149,15 @@ impl Cuse {
     /// Carries out the request in the buffer, which `is_left_over` if the last daemon read it.
     /// Returns the message that still has to be sent to answer it.
     fn process_request(&mut self, display: &LiveDisplay, is_left_over: bool) -> Option<Vec<u8>> {
-        let request = CuseRequest::parse(&self.request_buffer)?;
+        let request = KernelRequest::parse(&self.request_buffer)?;
         let id = request.id;
-        if is_left_over && let Operation::Write { bytes, .. } = request.operation {
+        if is_left_over && let Operation::Write(abi::Write { bytes, .. }) = request.operation {
             // The bytes must not be shown twice. If the last daemon answered, it had shown them,
-            // and the only way to find that out is that the kernel refuses a second answer.
+            // and the kernel refuses a second answer. Release 0.1 left no other trace of that.
             let answer = abi::answer(id, Ok(abi::written(bytes.len())));
             let was_unanswered = send(&self.channel, &answer);
-            if was_unanswered {
-                let _ = write(&mut self.state, &self.channel, display, bytes, None);
+            if was_unanswered && display.inspect(|state| state.last_requests.tty != Some(id)) {
+                let _ = write(&mut self.state, &self.channel, display, id, bytes, None);
             }
             return None;
         }
@@ -179,13 +178,13 @@ impl Cuse {
 /// Returns `None` for a read, which is answered when it is due, and for an interrupt, which needs
 /// no answer.
 fn carry_out(
-    request: CuseRequest<'_>,
+    request: KernelRequest<'_>,
     state: &mut TtyState,
     utf16: &mut HashMap<u64, MarkedUtf16>,
     channel: &File,
     display: &LiveDisplay,
-) -> Option<CuseAnswer> {
-    let CuseRequest { id, user, operation } = request;
+) -> Option<KernelAnswer> {
+    let KernelRequest { id, user, operation, .. } = request;
     Some(match operation {
         // The request's ID serves as the handle. The kernel never uses an ID twice, so no earlier
         // daemon can have given out the same handle.
@@ -201,8 +200,8 @@ fn carry_out(
             utf16.remove(&handle);
             Ok(Vec::new())
         }
-        Operation::Write { handle, bytes } => {
-            write(state, channel, display, bytes, utf16.get_mut(&handle))
+        Operation::Write(abi::Write { handle, bytes, .. }) => {
+            write(state, channel, display, id, bytes, utf16.get_mut(&handle))
         }
         Operation::Ioctl(call) => state.settings.ioctl(&call, &mut state.input),
         Operation::Poll { handle, poll_id } => {
@@ -217,7 +216,9 @@ fn carry_out(
             state.interrupt(target);
             return None;
         }
-        Operation::Init | Operation::Unknown => Err(Errno::ENOSYS),
+        Operation::Init | Operation::Sync | Operation::Forget | Operation::Unknown => {
+            Err(Errno::ENOSYS)
+        }
     })
 }
 
@@ -225,10 +226,12 @@ fn write(
     state: &mut TtyState,
     channel: &File,
     display: &LiveDisplay,
+    id: u64,
     bytes: &[u8],
     utf16: Option<&mut MarkedUtf16>,
-) -> CuseAnswer {
-    reply(state, channel, &deliver(display, bytes, utf16.unwrap_or(&mut MarkedUtf16::Unmarked))?);
+) -> KernelAnswer {
+    let replies = deliver(display, Some(id), bytes, utf16.unwrap_or(&mut MarkedUtf16::Unmarked))?;
+    reply(state, channel, &replies);
     Ok(abi::written(bytes.len()))
 }
 

@@ -8,8 +8,8 @@ use libc::{TIOCM_CAR, TIOCM_CTS, TIOCM_DSR, TIOCM_DTR, TIOCM_RTS};
 use nix::errno::Errno;
 use serde::{Deserialize, Serialize};
 
-use super::abi::{self, CuseAnswer, Ioctl, u32_at, words};
 use super::termios::{Layout, Termios};
+use crate::nodes::abi::{self, Ioctl, KernelAnswer, u32_at, words};
 
 const OUTPUT_SIGNALS: u32 = (TIOCM_DTR | TIOCM_RTS) as u32;
 const INPUT_SIGNALS: u32 = (TIOCM_CTS | TIOCM_DSR | TIOCM_CAR) as u32;
@@ -44,7 +44,7 @@ impl TtySettings {
 
     /// Carries out an ioctl, or asks the kernel to repeat it with access to the caller's memory.
     /// `input` is what the clients have yet to read.
-    pub fn ioctl(&mut self, call: &Ioctl<'_>, input: &mut VecDeque<u8>) -> CuseAnswer {
+    pub fn ioctl(&mut self, call: &Ioctl<'_>, input: &mut VecDeque<u8>) -> KernelAnswer {
         let command = call.command as libc::Ioctl;
         if let Some(output) = self.query(command, call.is_32_bit, input.len()) {
             if call.output_size < output.len() {

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use nix::errno::Errno;
 use serde::{Deserialize, Serialize};
 
-use super::abi::CuseAnswer;
 use super::settings::TtySettings;
+use crate::nodes::abi::KernelAnswer;
 
 /// The size of the input buffer of a real tty.
 const INPUT_CAPACITY: usize = 4096;
@@ -129,7 +129,7 @@ impl TtyState {
     pub fn answer_reads(
         &mut self,
         now: Instant,
-        mut send: impl FnMut(u64, CuseAnswer) -> bool,
+        mut send: impl FnMut(u64, KernelAnswer) -> bool,
     ) -> Option<Instant> {
         let input = &mut self.input;
         self.pending_reads.retain_mut(|read| {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::abi::{u32_at, words};
+use crate::nodes::abi::{u32_at, words};
 
 const CONTROL_CHARS: usize = 19;
 /// The number of control characters in `struct termio`.

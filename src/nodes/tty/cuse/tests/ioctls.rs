@@ -1,12 +1,17 @@
 //! The ioctls of the serial port.
 
 use super::*;
-use crate::nodes::tty::cuse::abi::Ioctl;
+use crate::nodes::abi::Ioctl;
 
 const RETRY: u32 = 4;
 
 /// Plays the kernel's part, for a caller whose argument points at `memory`.
-pub fn call(port: &mut TtyState, command: libc::Ioctl, argument: u64, memory: &[u8]) -> CuseAnswer {
+pub fn call(
+    port: &mut TtyState,
+    command: libc::Ioctl,
+    argument: u64,
+    memory: &[u8],
+) -> KernelAnswer {
     let mut call = Ioctl { command: command as u32, argument, ..Ioctl::default() };
     let mut answer = port.settings.ioctl(&call, &mut port.input)?;
     if u32_at(&answer, 4) == Some(RETRY) {

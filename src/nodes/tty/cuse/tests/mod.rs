@@ -11,10 +11,10 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use tempfile::TempDir;
 
-use super::abi::{u32_at, words};
 use super::*;
 use crate::display::{Setting, Setup};
 use crate::live::{Clock, DisplayFiles};
+use crate::nodes::abi::{u32_at, words};
 use crate::protocol::models;
 use crate::test_notation::{bytes, rows};
 
@@ -116,6 +116,15 @@ fn a_successor_does_the_current_write_once() {
     bench.replace_daemon(&[]);
     assert!(bench.answers().is_empty());
     assert_eq!(screen_rows(&bench.display), ["Tea", ""]);
+}
+
+#[test]
+fn a_successor_only_answers_a_write_that_was_shown() {
+    let mut bench = Bench::new();
+    bench.ask(&write_request(2, b"12"));
+    bench.replace_daemon(&write_request(2, b"12"));
+    assert_eq!(bench.answers(), [abi::answer(2, Ok(abi::written(2)))]);
+    assert_eq!(screen_rows(&bench.display), ["12", ""]);
 }
 
 #[test]

@@ -13,7 +13,7 @@ pub fn set_timing(port: &mut TtyState, vmin: u8, vtime: u8) {
     ioctls::call(port, libc::TCSETS, 0, &settings).unwrap();
 }
 
-fn due_answers(port: &mut TtyState, now: Instant) -> (Vec<CuseAnswer>, Option<Instant>) {
+fn due_answers(port: &mut TtyState, now: Instant) -> (Vec<KernelAnswer>, Option<Instant>) {
     let mut answers = Vec::new();
     let deadline = port.answer_reads(now, |_, answer| {
         answers.push(answer);

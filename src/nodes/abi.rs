@@ -1,9 +1,7 @@
-//! Parses and builds the kernel's CUSE messages, as `linux/fuse.h` defines them. Numbers are in the
-//! machine's own byte order.
+//! Parses and builds those of the kernel's FUSE and CUSE messages that do not go through fuser, as
+//! `linux/fuse.h` defines them. Numbers are in the machine's own byte order.
 
 use nix::errno::Errno;
-
-use crate::nodes::tty::CHUNK_SIZE;
 
 /// The smallest buffer that the kernel will read a request into.
 pub const BUFFER_SIZE: usize = 8192;
@@ -15,29 +13,37 @@ const MINOR_VERSION: u32 = 23;
 const REQUEST_HEADER_SIZE: usize = 40;
 const ANSWER_HEADER_SIZE: usize = 16;
 
+const FORGET: u32 = 2;
 const OPEN: u32 = 14;
 const READ: u32 = 15;
 const WRITE: u32 = 16;
+const STATFS: u32 = 17;
 const RELEASE: u32 = 18;
+const FSYNC: u32 = 20;
 const INTERRUPT: u32 = 36;
+const DESTROY: u32 = 38;
 const IOCTL: u32 = 39;
 const POLL: u32 = 40;
-const INIT: u32 = 4096;
+const BATCH_FORGET: u32 = 42;
+const CUSE_INIT: u32 = 4096;
 
 const INIT_UNRESTRICTED_IOCTL: u32 = 1 << 0;
 const IOCTL_RETRY: u32 = 1 << 2;
 const IOCTL_32BIT: u32 = 1 << 3;
 const POLL_WANTS_WAKING: u32 = 1 << 0;
 const NOTIFY_POLL: i32 = 1;
+/// The ID of a message to the kernel that answers no request.
+pub const NOTIFICATION_ID: u64 = 0;
 
 /// The body of an answer, or the caller's error.
-pub type CuseAnswer = Result<Vec<u8>, Errno>;
+pub type KernelAnswer = Result<Vec<u8>, Errno>;
 
-/// One call that a client has made on the device, as the kernel passes it on.
+/// One call that a client has made, as the kernel passes it on.
 #[derive(Debug, PartialEq, Eq)]
-pub struct CuseRequest<'a> {
+pub struct KernelRequest<'a> {
     /// The answer has to carry this ID.
     pub id: u64,
+    pub inode: u64,
     pub user: u32,
     pub operation: Operation<'a>,
 }
@@ -53,10 +59,9 @@ pub enum Operation<'a> {
         size: usize,
         may_wait: bool,
     },
-    Write {
-        handle: u64,
-        bytes: &'a [u8],
-    },
+    Write(Write<'a>),
+    Sync,
+    Forget,
     Ioctl(Ioctl<'a>),
     /// If the caller is going to wait, `poll_id` is what to give to [`wake_poller`].
     Poll {
@@ -68,6 +73,14 @@ pub enum Operation<'a> {
         target: u64,
     },
     Unknown,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Write<'a> {
+    pub handle: u64,
+    /// `None` for a handle that appends.
+    pub offset: Option<u64>,
+    pub bytes: &'a [u8],
 }
 
 /// An ioctl. The kernel does not know how much of the caller's memory a command uses, so it first
@@ -96,23 +109,24 @@ pub fn words(values: &[u32]) -> Vec<u8> {
     values.iter().flat_map(|value| value.to_ne_bytes()).collect()
 }
 
-impl CuseRequest<'_> {
+impl KernelRequest<'_> {
     /// Reads the request at the start of `buffer`, if there is one.
-    pub fn parse(buffer: &[u8]) -> Option<CuseRequest<'_>> {
+    pub fn parse(buffer: &[u8]) -> Option<KernelRequest<'_>> {
         let body = buffer.get(REQUEST_HEADER_SIZE..u32_at(buffer, 0)? as usize)?;
         let operation = parse_operation(u32_at(buffer, 4)?, body).unwrap_or(Operation::Unknown);
-        Some(CuseRequest { id: u64_at(buffer, 8)?, user: u32_at(buffer, 24)?, operation })
+        let (id, inode) = (u64_at(buffer, 8)?, u64_at(buffer, 16)?);
+        Some(KernelRequest { id, inode, user: u32_at(buffer, 24)?, operation })
     }
 }
 
-/// Zeroes the length of the request in `buffer`, so that [`CuseRequest::parse`] finds none.
+/// Zeroes the length of the request in `buffer`, so that [`KernelRequest::parse`] finds none.
 pub fn erase(buffer: &mut [u8]) {
     buffer[..size_of::<u32>()].fill(0);
 }
 
 fn parse_operation(code: u32, body: &[u8]) -> Option<Operation<'_>> {
     Some(match code {
-        INIT if u32_at(body, 0)? == MAJOR_VERSION && u32_at(body, 4)? >= MINOR_VERSION => {
+        CUSE_INIT if u32_at(body, 0)? == MAJOR_VERSION && u32_at(body, 4)? >= MINOR_VERSION => {
             Operation::Init
         }
         OPEN => Operation::Open,
@@ -121,7 +135,13 @@ fn parse_operation(code: u32, body: &[u8]) -> Option<Operation<'_>> {
             size: u32_at(body, 16)? as usize,
             may_wait: u32_at(body, 32)? & libc::O_NONBLOCK as u32 == 0,
         },
-        WRITE => Operation::Write { handle: u64_at(body, 0)?, bytes: body.get(40..)? },
+        WRITE => Operation::Write(Write {
+            handle: u64_at(body, 0)?,
+            offset: (u32_at(body, 32)? & libc::O_APPEND as u32 == 0).then_some(u64_at(body, 8)?),
+            bytes: body.get(40..)?,
+        }),
+        FSYNC => Operation::Sync,
+        FORGET | BATCH_FORGET => Operation::Forget,
         IOCTL => Operation::Ioctl(Ioctl {
             is_32_bit: u32_at(body, 8)? & IOCTL_32BIT != 0,
             command: u32_at(body, 12)?,
@@ -138,12 +158,34 @@ fn parse_operation(code: u32, body: &[u8]) -> Option<Operation<'_>> {
     })
 }
 
+/// A request for the mount's root that has no body.
+fn request(code: u32, id: u64) -> Vec<u8> {
+    let mut request = words(&[REQUEST_HEADER_SIZE as u32, code]);
+    request.extend([id, fuser::INodeNo::ROOT.0].map(u64::to_ne_bytes).as_flattened());
+    request.resize(REQUEST_HEADER_SIZE, 0);
+    request
+}
+
+pub fn statfs_request(id: u64) -> Vec<u8> {
+    request(STATFS, id)
+}
+
+/// Ends the fuser thread that reads it. The answer looks like a notification that the kernel refuses.
+pub fn destroy_request() -> Vec<u8> {
+    request(DESTROY, NOTIFICATION_ID)
+}
+
+/// The ID of the request that `answer` is for.
+pub fn answered_id(answer: &[u8]) -> Option<u64> {
+    u64_at(answer, 8)
+}
+
 fn message(id: u64, status: i32, body: &[u8]) -> Vec<u8> {
     let length = (ANSWER_HEADER_SIZE + body.len()) as u32;
     [&length.to_ne_bytes()[..], &status.to_ne_bytes(), &id.to_ne_bytes(), body].concat()
 }
 
-pub fn answer(id: u64, answer: CuseAnswer) -> Vec<u8> {
+pub fn answer(id: u64, answer: KernelAnswer) -> Vec<u8> {
     match answer {
         Ok(body) => message(id, 0, &body),
         Err(errno) => message(id, -(errno as i32), &[]),
@@ -151,14 +193,14 @@ pub fn answer(id: u64, answer: CuseAnswer) -> Vec<u8> {
 }
 
 pub fn wake_poller(poll_id: u64) -> Vec<u8> {
-    message(0, NOTIFY_POLL, &poll_id.to_ne_bytes())
+    message(NOTIFICATION_ID, NOTIFY_POLL, &poll_id.to_ne_bytes())
 }
 
 /// The body of the answer to [`Operation::Init`], which makes the device. A `major` of 0 lets the
 /// kernel choose.
-pub fn initialised(name: &str, major: u32, minor: u32) -> Vec<u8> {
+pub fn initialised(name: &str, major: u32, minor: u32, longest_write: u32) -> Vec<u8> {
     let protocol = [MAJOR_VERSION, MINOR_VERSION, 0, INIT_UNRESTRICTED_IOCTL];
-    let device = [LONGEST_READ, CHUNK_SIZE as u32, major, minor];
+    let device = [LONGEST_READ, longest_write, major, minor];
     let spare = [0; 10];
     [words(&protocol), words(&device), words(&spare), format!("DEVNAME={name}\0").into()].concat()
 }
