@@ -104,7 +104,8 @@ impl Word {
     }
 
     pub fn is_in(&self, list: &str) -> bool {
-        list.split(' ').any(|word| word == self.text)
+        // For words this short, splitting bytes is much faster than splitting characters.
+        list.as_bytes().split(|byte| *byte == b' ').any(|word| word == self.text.as_bytes())
     }
 
     pub fn is_currency(&self) -> bool {
