@@ -17,8 +17,8 @@ pub struct Model {
     pub serial: SerialSettings,
     /// How long after it is plugged in the device starts to accept bytes.
     pub power_up: Duration,
-    /// When to initialise a device for a second time after it is plugged in. `Some` if `power_up` is
-    /// only a guess, so that the first time may be too early.
+    /// When to refresh a device after it is plugged in. `Some` if `power_up` is only a guess, so that
+    /// the first paint may be too early.
     pub late_power_up: Option<Duration>,
     /// The sign's address on a shared port, and the one that it answers to in a till's messages.
     /// The configuration sets it.

@@ -84,12 +84,8 @@ impl Model {
     /// Overrides one quirk or ability. The error says what is accepted.
     pub fn set_quirk(&mut self, key: &str, value: &QuirkValue) -> Result<(), String> {
         let keys = self.quirk_keys();
-        let set = self.set.name();
-        if keys.is_empty() {
-            return Err(format!("the {set} command set has no quirks"));
-        }
         if !keys.contains(&key) {
-            let keys = keys.join(", ");
+            let (set, keys) = (self.set.name(), keys.join(", "));
             return Err(format!("the {set} command set has no quirk `{key}`; it has {keys}"));
         }
         overrides::apply(self, key, value).map_err(|accepted| format!("`{key}` takes {accepted}"))

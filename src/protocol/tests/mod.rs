@@ -17,7 +17,7 @@ use crate::screen::{Position, Size};
 use crate::test_notation::{bytes, contains, rows};
 
 /// The model for a name followed by any overrides, such as `epson glyphs=true`.
-fn model(description: &str) -> Model {
+pub(super) fn model(description: &str) -> Model {
     let mut words = description.split(' ');
     let mut model = models::named(words.next().unwrap()).unwrap();
     for (key, value) in words.map(|word| word.split_once('=').unwrap()) {
@@ -40,16 +40,21 @@ fn write(frame: &mut Frame, row: usize, column: usize, codes: &[u8]) {
     }
 }
 
-fn update(model: &Model, shown: &Frame, wanted: &Frame, refresh: bool) -> Wire {
+pub(super) fn update(model: &Model, shown: &Frame, wanted: &Frame, refresh: bool) -> Wire {
     let mut wire = Wire::default();
     model.encoder().update_all_pages(Change { shown, wanted, refresh }, &mut wire);
     wire
 }
 
-fn initialise(model: &Model) -> (Wire, Frame) {
+pub(super) fn initialise(model: &Model) -> (Wire, Frame) {
     let mut wire = Wire::default();
     let frame = model.encoder().initialise(&mut wire);
     (wire, frame)
+}
+
+/// Each burst with the pause after it, in milliseconds.
+pub(super) fn timed(wire: &Wire) -> Vec<(Vec<u8>, u128)> {
+    wire.bursts().iter().map(|burst| (burst.bytes.clone(), burst.pause.as_millis())).collect()
 }
 
 /// An emulator with a clock, and the effects of everything that it was fed.

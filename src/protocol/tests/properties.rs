@@ -22,7 +22,8 @@ fn states(set: CommandSet) -> &'static [&'static str] {
         CommandSet::Adm788 => &["", "11 31"],
         CommandSet::Dsp800 => &["04 01 49 32 17 04 01 41 31 17"],
         CommandSet::Led8 => &["", "1B 73 32 1B 51 41 '8.8.8.8.8.8.8.8' 0D", "02 4C '1111'"],
-        CommandSet::Bd202 | CommandSet::M1000 => &[""],
+        CommandSet::Bd202 => &[""],
+        CommandSet::M1000 => &["", "1B '3F' 0D"],
         CommandSet::Ba63 => &["", "1B 52 02", "1B 52 35 1B '[2;7H'"],
         CommandSet::Ncr => &["", "1B 05 1B 07 1B 0D 1B 21 1B 17 02"],
         CommandSet::Ibm => &["", "00 01 02 0A 11 04 20"],
@@ -49,7 +50,7 @@ fn stuck_states(set: CommandSet) -> &'static [&'static str] {
         CommandSet::Iee => &["1B 26 01 F8 08", "1F 40", "1B 3D 01", "19"],
         CommandSet::LogicControls => &["05 'open'", "03 41", "1B 06 'moving' 0D"],
         CommandSet::Led8 => &["1B 51 41 '12'", "1B", "1B 73", "02", "02 42", "02 4C", "1F 58"],
-        CommandSet::M1000 => &[""],
+        CommandSet::M1000 => &["'open'", "1B '2;'", "1B '2L' 1B '+g' 1B '+b' 0D", "1B 'Sold' 0D"],
         CommandSet::Ba63 => &["1B", "1B '['", "1B '[1;'", "1B 52", "1B 5C '?LD'"],
         CommandSet::Ncr => &["1B", "1B 13", "1B 17", "1B 04", "1B 06"],
         CommandSet::Ibm => &["00", "02", "03", "00 01 03 15", "05 'open'", "05 'moving' 0D", "10"],
@@ -163,7 +164,6 @@ fn any_frames_reach_any_model_from_any_state() {
             let mut device = model.clone();
             device.quirks.redraws_cells = redraws;
             let mut bench = powered_up(&device, state);
-            // A display that no printer can be chained to is never left deselected.
             let stuck = *stuck.get(stuck_states(model.set));
             // A model that has no printer port is never left with the printer selected. The IEE is
             // the exception: `1B 3D 01` makes it ignore what follows. The PD1200 has no enhanced set

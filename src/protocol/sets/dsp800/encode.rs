@@ -203,7 +203,7 @@ impl Encoder for Dsp800Encoder {
     }
 
     fn acknowledgements_for(&self, wire: &Wire) -> usize {
-        if self.model.set != CommandSet::Bd202 {
+        if !self.is_bd202() {
             return 0;
         }
         // Text has no control codes, so each of these starts a command.

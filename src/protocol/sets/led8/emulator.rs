@@ -174,23 +174,22 @@ fn weigh(command: &Command, bytes: &[u8]) -> Evidence {
     }
 }
 
+fn whole_or_dashes(number: &str, columns: usize) -> Vec<char> {
+    let text: Vec<char> = number.chars().collect();
+    if text.len() > columns { vec!['-'; columns.min(Digits::PLACES)] } else { text }
+}
+
 /// The number alone, at the top left. The command that shows it is also the CD5220's for row 1, so
 /// it stays in one place whichever of the two sets is guessed.
 fn as_on_cd5220(number: &str, size: Size) -> Vec<Cell> {
-    let mut text: Vec<char> = number.chars().collect();
-    if text.len() > size.columns {
-        text = vec!['-'; size.columns.min(Digits::PLACES)];
-    }
+    let mut text = whole_or_dashes(number, size.columns);
     text.resize(size.cells(), ' ');
     text.into_iter().map(Cell::plain).collect()
 }
 
 /// The lit lamps' names at the top left, as far as they fit, and the number at the bottom right.
 fn as_text(number: &str, lamps: u64, size: Size) -> Vec<Cell> {
-    let mut number: Vec<char> = number.trim().chars().collect();
-    if number.len() > size.columns {
-        number = vec!['-'; size.columns.min(Digits::PLACES)];
-    }
+    let number = whole_or_dashes(number.trim(), size.columns);
     let mut text = Vec::new();
     let room = (size.cells() - number.len()).saturating_sub(1).min(size.columns);
     for name in lamp_names(lamps) {

@@ -6,7 +6,8 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::protocol::quirks::{ClearBefore, LampCommand, NumberCommand, NumericQuirks};
-use crate::protocol::{Change, Effects, EmulatorOptions, Frame, InputCharset, QuirkValue, Wire};
+use crate::protocol::tests::{initialise, timed, update};
+use crate::protocol::{Effects, EmulatorOptions, Frame, InputCharset, QuirkValue};
 use crate::screen::{Digits, Screen, Size};
 use crate::test_notation::{bytes, rows};
 
@@ -19,16 +20,6 @@ fn frame(number: &str, annunciators: u64) -> Frame {
     Frame { digits: Digits::new(number).unwrap(), annunciators, ..Frame::blank(&model()) }
 }
 
-fn update(model: &Model, shown: &Frame, wanted: &Frame, refresh: bool) -> Wire {
-    let mut wire = Wire::default();
-    (DEFINITION.encoder)(model).update(Change { shown, wanted, refresh }, &mut wire);
-    wire
-}
-
-fn bursts(wire: &Wire) -> Vec<(Vec<u8>, u128)> {
-    wire.bursts().iter().map(|burst| (burst.bytes.clone(), burst.pause.as_millis())).collect()
-}
-
 fn read(model: &Model, sent: &[u8]) -> (Screen, Effects) {
     let options = EmulatorOptions { input_charset: Some(InputCharset::Auto), ..Default::default() };
     let mut emulator = (DEFINITION.emulator)(model, options, Instant::now());
@@ -39,10 +30,8 @@ fn read(model: &Model, sent: &[u8]) -> (Screen, Effects) {
 
 #[test]
 fn initialisation_ends_any_command_and_waits_for_the_reset() {
-    let mut wire = Wire::default();
-    (DEFINITION.encoder)(&model()).initialise(&mut wire);
     let expected = [("0D*4 1B 40", 200), ("0C", 20), ("1B 73 30", 70)];
-    assert_eq!(bursts(&wire), expected.map(|(sent, pause)| (bytes(sent), pause)));
+    assert_eq!(timed(&initialise(&model()).0), expected.map(|(sent, pause)| (bytes(sent), pause)));
 }
 
 #[test]
@@ -234,8 +223,7 @@ proptest! {
     /// can make `02 4D` or `02 42`.
     #[test]
     fn no_byte_could_open_the_drawer_or_change_the_speed(model in variants(), frames in frames()) {
-        let mut wire = Wire::default();
-        let mut shown = (DEFINITION.encoder)(&model).initialise(&mut wire);
+        let (mut wire, mut shown) = initialise(&model);
         for (wanted, refresh) in frames {
             wire.append(&update(&model, &shown, &wanted, refresh));
             shown = wanted;

@@ -9,27 +9,22 @@ fn painted(model: &Model, rows: &[Vec<FrameCell>]) -> Vec<u8> {
     update(model, &Frame::blank(model), &frame(model, rows), false).bytes()
 }
 
-/// Each packet with the pause after it, in milliseconds.
-fn timed(wire: &Wire) -> Vec<(Vec<u8>, u128)> {
-    wire.bursts().iter().map(|burst| (burst.bytes.clone(), burst.pause.as_millis())).collect()
-}
-
 #[test]
 fn rows_go_into_the_priority_file_at_fixed_width() {
     let rows = [cells(b"Milk", PLAIN), cells(b" \x9C9.50", Attributes::GREEN | Attributes::DIM)];
     assert_eq!(
-        painted(&model("alpha no-checksums"), &rows),
+        painted(&model("alpha checksums=false"), &rows),
         packet("'A0' 1B 22 62 1E 31 1C 31 'Milk' 1B 26 62 1E 31 20 1C 35 08 3C '9.50'")
     );
     assert_eq!(
-        painted(&model("betabrite no-checksums"), &[cells(b"SALE ends today", PLAIN)]),
+        painted(&model("betabrite checksums=false"), &[cells(b"SALE ends today", PLAIN)]),
         packet("'A0' 1B 20 61 1E 31 1C 31 'SALE ends today'")
     );
 }
 
 #[test]
 fn a_whole_row_blinks_by_its_mode_and_a_part_by_its_characters() {
-    let model = model("betabrite no-checksums");
+    let model = model("betabrite checksums=false");
     let price = cells(b"9.50", Attributes::BLINK);
     let row = [cells(b"Tea ", PLAIN), price.clone()].concat();
     assert_eq!(painted(&model, &[price]), packet("'A0' 1B 20 63 1E 31 1C 31 '9.50'"));
@@ -41,7 +36,7 @@ fn a_whole_row_blinks_by_its_mode_and_a_part_by_its_characters() {
 
 #[test]
 fn initialising_is_silence_and_then_a_blank_priority_file() {
-    let model = model("alpha no-checksums");
+    let model = model("alpha checksums=false");
     let mut wire = Wire::default();
     model.encoder().set_up(&mut wire);
     let blank = model.encoder().initialise(&mut wire);
@@ -62,7 +57,7 @@ fn a_packet_has_the_address_in_hex_and_the_checksum() {
 
 #[test]
 fn the_blink_free_mode_erases_and_then_writes_only_strings() {
-    let model = model("alpha blink_free no-checksums");
+    let model = model("alpha blink_free=true checksums=false");
     let mut wire = Wire::default();
     model.encoder().set_up(&mut wire);
     let table = packet("'E$AAU0100FF00aBL007D0000bBL007D0000'");
@@ -73,7 +68,7 @@ fn the_blink_free_mode_erases_and_then_writes_only_strings() {
 #[test]
 fn only_a_whole_reply_tells_whether_the_files_exist() {
     let read = |reply: &[u8]| {
-        let mut encoder = model("alpha blink_free").encoder();
+        let mut encoder = model("alpha blink_free=true").encoder();
         reply.iter().find_map(|byte| encoder.read_reply(*byte))
     };
     let mut sign = Sign::device("alpha");
@@ -88,7 +83,7 @@ fn only_a_whole_reply_tells_whether_the_files_exist() {
 
 #[test]
 fn verbs_wait_while_the_sign_is_deaf() {
-    let model = model("alpha no-checksums");
+    let model = model("alpha checksums=false");
     let verb = |name, arguments| {
         let action = model.encoder().prepare_verb(name, arguments, &Frame::blank(&model));
         action.map(|action| timed(&action.wire))

@@ -8,33 +8,16 @@ mod work;
 use std::time::{Duration, Instant};
 
 use super::emulator::AlphaEmulator;
+use crate::protocol::tests::{model, timed, update};
 use crate::protocol::{
-    Change, Effects, Emulator, EmulatorOptions, Frame, FrameCell, InputCharset, Model, QuirkValue,
-    Wire, models,
+    Effects, Emulator, EmulatorOptions, Frame, FrameCell, InputCharset, Model, Wire,
 };
 use crate::screen::Attributes;
 use crate::test_notation::{bytes, rows};
 
-/// The model for a name followed by quirks, such as `alpha blink_free no-checksums`.
-fn model(description: &str) -> Model {
-    let mut words = description.split(' ');
-    let mut model = models::named(words.next().unwrap()).unwrap();
-    for word in words {
-        let key = word.trim_start_matches("no-");
-        model.set_quirk(key, &QuirkValue::Flag(key == word)).unwrap();
-    }
-    model
-}
-
 /// A packet for every sign.
 fn packet(command: &str) -> Vec<u8> {
     bytes(&format!("00*5 01 'Z00' 02 {command} 04"))
-}
-
-fn update(model: &Model, shown: &Frame, wanted: &Frame, refresh: bool) -> Wire {
-    let mut wire = Wire::default();
-    model.encoder().update(Change { shown, wanted, refresh }, &mut wire);
-    wire
 }
 
 fn cells(codes: &[u8], attributes: Attributes) -> Vec<FrameCell> {

@@ -50,7 +50,7 @@ proptest! {
 
     #[test]
     fn any_frames_reach_a_sign_that_was_left_inside_a_packet(
-        (model, frames) in any_frames(&["alpha", "alpha blink_free", "alpha no-checksums"]),
+        (model, frames) in any_frames(&["alpha", "alpha blink_free=true", "alpha checksums=false"]),
         cut in any::<Index>(),
     ) {
         let open = packet("'AA1234.50' 03 '01E4'");

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::model_at;
-use crate::protocol::{Change, Frame, FrameCell, Wire};
+use crate::protocol::tests::{initialise, update};
+use crate::protocol::{Frame, FrameCell};
 use crate::screen::{Attributes, Pixels, Size};
 use crate::test_notation::bytes;
 
@@ -27,9 +28,7 @@ fn message(rest: &str) -> Vec<u8> {
 }
 
 fn sent(shown: &Frame, wanted: &Frame, refresh: bool) -> Vec<u8> {
-    let mut wire = Wire::default();
-    model_at(None).encoder().update(Change { shown, wanted, refresh }, &mut wire);
-    wire.bytes()
+    update(&model_at(None), shown, wanted, refresh).bytes()
 }
 
 fn from_blank(change: impl FnOnce(&mut Frame)) -> Vec<u8> {
@@ -39,8 +38,7 @@ fn from_blank(change: impl FnOnce(&mut Frame)) -> Vec<u8> {
 #[test]
 fn initialisation_is_addressed_throughout() {
     for (address, prefix) in [(None, ""), (Some(7), "1B '07A'")] {
-        let mut wire = Wire::default();
-        model_at(address).encoder().initialise(&mut wire);
+        let (wire, _) = initialise(&model_at(address));
         let resynchronise = bytes(&format!("{prefix} 0D {prefix} 0D {prefix}"));
         assert_eq!(wire.bytes(), [resynchronise, bytes(INITIALISATION)].concat());
     }
@@ -115,9 +113,7 @@ fn a_new_font_is_selected_even_if_no_cell_needs_it_yet() {
 fn the_sign_gets_time_to_finish_a_message_that_sets_a_mode() {
     for (style, pause) in [(Attributes::empty(), 0), (Attributes::DIM, 20)] {
         let (shown, wanted) = (frame(|_| {}), frame(|f| write(f, 0, b"9.50", style)));
-        let (change, mut wire) =
-            (Change { shown: &shown, wanted: &wanted, refresh: false }, Wire::default());
-        model_at(None).encoder().update(change, &mut wire);
+        let wire = update(&model_at(None), &shown, &wanted, false);
         assert_eq!(wire.bursts()[0].pause.as_millis(), pause);
     }
 }

@@ -9,7 +9,7 @@ use proptest::test_runner::RngSeed;
 
 use super::{TestSign, model_at};
 use crate::protocol::sets::m1000::font::FONTS;
-use crate::protocol::{Change, Frame, FrameCell, InputCharset, Wire};
+use crate::protocol::{Frame, FrameCell, InputCharset, tests};
 use crate::screen::{Attributes, Cell, Pixels, Screen};
 use crate::test_notation::bytes;
 
@@ -98,15 +98,12 @@ fn assert_shows(sign: &TestSign, frame: &Frame) {
 }
 
 fn initialisation(address: Option<u8>) -> (Vec<u8>, Frame) {
-    let mut wire = Wire::default();
-    let blank = model_at(address).encoder().initialise(&mut wire);
+    let (wire, blank) = tests::initialise(&model_at(address));
     (wire.bytes(), blank)
 }
 
 fn update(address: Option<u8>, shown: &Frame, wanted: &Frame, refresh: bool) -> Vec<u8> {
-    let mut wire = Wire::default();
-    model_at(address).encoder().update(Change { shown, wanted, refresh }, &mut wire);
-    let bytes = wire.bytes();
+    let bytes = tests::update(&model_at(address), shown, wanted, refresh).bytes();
     for message in bytes.split_inclusive(|&byte| byte == b'\r') {
         assert!(message.len() <= 256 && message.ends_with(b"\r"));
         assert!(!(refresh && message.contains(&0x0C)));
