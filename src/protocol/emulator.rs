@@ -18,6 +18,19 @@ use crate::text::{CodePage, NationalSet};
 pub trait Emulator: Send {
     fn feed(&mut self, bytes: &[u8], now: Instant, effects: &mut Effects);
 
+    /// Feeds the first of `bytes`, which must not be empty, and perhaps more of the same command.
+    /// Returns how many it took. Only the last of them may be [`Evidence`] or cause any effect. The
+    /// screen need not be up to date until the next [`Emulator::feed`] or [`Emulator::advance`].
+    fn feed_command(&mut self, bytes: &[u8], now: Instant, effects: &mut Effects) -> usize {
+        self.feed(&bytes[..1], now, effects);
+        1
+    }
+
+    /// An emulator in the same state, if one can be made.
+    fn copy(&self) -> Option<Box<dyn Emulator>> {
+        None
+    }
+
     /// Like [`Emulator::feed`], for text whose characters are known, whatever the input charset is.
     fn feed_text(&mut self, text: &str, now: Instant, effects: &mut Effects) {
         self.feed(text.as_bytes(), now, effects);

@@ -1,7 +1,7 @@
 //! How `input = "auto"` finds a till's dialect, and what a wrong guess may not do.
 
 use super::*;
-use crate::protocol::{Change, CommandSet, FrameCell, Wire};
+use crate::protocol::{Change, CommandSet, FrameCell, Wire, auto_emulator};
 use crate::screen::Digits;
 use crate::text::InputCharset;
 
@@ -293,6 +293,35 @@ fn plain_text_can_take_over_from_any_program() {
         }
         let shown = bench.till_rows();
         assert!(shown.contains(&"Closed for lunch".to_owned()), "{dialect}: {shown:?}");
+    }
+}
+
+/// A long write takes a faster way through the recogniser.
+#[test]
+fn one_long_write_has_the_same_results_as_single_bytes() {
+    for seed in 0..60 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut stream = Vec::new();
+        for _ in 0..3 {
+            stream.extend(bytes(random.choice(SALES).unwrap().1).repeat(random.usize(1..60)));
+            stream.extend((0..random.usize(..3)).map(|_| random.u8(..0x40)));
+        }
+        // The first bytes of another program, of which only the history can make sense.
+        let next = bytes(&random.choice(SALES).unwrap().1.replace("Tea", "Bun"));
+        let (start, rest) = next.split_at(random.usize(..next.len()));
+        stream.extend(start);
+        let [whole, bytewise] = [usize::MAX, 1].map(|length| {
+            let (model, now) = (setup("epson").model, Instant::now());
+            let mut auto = auto_emulator(&model, model.size, InputCharset::Auto, now);
+            auto.set_has_printer(seed % 2 == 0);
+            let mut effects = Effects::default();
+            for chunk in stream.chunks(length).chain([rest]) {
+                auto.feed(chunk, now, &mut effects);
+            }
+            auto.abandon_unfinished(&mut effects);
+            (auto.screen(), auto.dialect(), auto.saved_modes(), effects)
+        });
+        assert_eq!(whole, bytewise, "seed {seed}");
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a byte of text draws: code pages, national sets, user glyphs and a till's UTF-8.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use unicode_normalization::char::{compose, is_combining_mark};
@@ -25,6 +26,8 @@ pub struct Characters {
     pub is_known_utf8: bool,
     input: Option<InputCharset>,
     usual_page: &'static str,
+    /// The table of that page. Finding it by its name is slow.
+    usual_table: OnceCell<Option<CodePage>>,
 }
 
 /// The result of reading bytes that start above `7F` as UTF-8.
@@ -80,6 +83,7 @@ impl Characters {
             is_known_utf8: false,
             input: options.input_charset.clone(),
             usual_page: grammar.usual_page,
+            usual_table: OnceCell::new(),
         }
     }
 
@@ -106,7 +110,11 @@ impl Characters {
         let from_page = || match (&self.input, &self.page) {
             (Some(InputCharset::Utf8), _) | (None, None) => None,
             (Some(InputCharset::Page(page)), _) | (_, Some(page)) => page.decode(code),
-            (Some(InputCharset::Auto), None) => CodePage::named(self.usual_page)?.decode(code),
+            (Some(InputCharset::Auto), None) => self
+                .usual_table
+                .get_or_init(|| CodePage::named(self.usual_page))
+                .as_ref()?
+                .decode(code),
         };
         self.national.decode(code).or_else(from_page).unwrap_or(char::REPLACEMENT_CHARACTER)
     }

@@ -10,7 +10,7 @@ use crate::text::join_wrapped;
 const LONGEST: usize = 240;
 
 /// The line starts with the whole row in which it first reached the last column.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct LongLine {
     cells: Vec<Cell>,
     /// The row whose last column the previous character filled, and what the row then held.

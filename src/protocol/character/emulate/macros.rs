@@ -12,7 +12,7 @@ const SHORTEST_REST: Duration = Duration::from_millis(50);
 const SHORTEST_RESTART: Duration = Duration::from_millis(1);
 
 /// The device's one macro, which may be empty, being recorded, or being replayed.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Macro {
     commands: Vec<Command>,
     /// `Some` while the macro is being recorded.
@@ -21,6 +21,7 @@ pub struct Macro {
     last_start: Option<Instant>,
 }
 
+#[derive(Clone)]
 struct Replay {
     per_character: Duration,
     /// The pause between two runs.

@@ -42,6 +42,7 @@ const MOST_MODE_BYTES: usize = 4096;
 type ModeKey = (Discriminant<Command>, usize);
 
 /// The [`Emulator`] of every command set that has a [`Grammar`].
+#[derive(Clone)]
 struct CharacterEmulator {
     device: DeviceState,
     router: Router,
@@ -360,6 +361,22 @@ impl Emulator for CharacterEmulator {
         for &byte in bytes {
             self.receive(byte, effects);
         }
+    }
+
+    fn feed_command(&mut self, bytes: &[u8], now: Instant, effects: &mut Effects) -> usize {
+        self.advance(now);
+        let held = self.pending.len();
+        for (count, &byte) in (1..).zip(bytes) {
+            self.receive(byte, effects);
+            if self.pending.len() != held + count || self.is_printing() {
+                return count;
+            }
+        }
+        bytes.len()
+    }
+
+    fn copy(&self) -> Option<Box<dyn Emulator>> {
+        Some(Box::new(self.clone()))
     }
 
     fn feed_text(&mut self, text: &str, now: Instant, effects: &mut Effects) {

@@ -4,7 +4,7 @@
 use super::grid::Grid;
 use crate::screen::{Cell, Position};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Periods {
     /// The sender has once put a period where there was no text yet.
     come_first: bool,

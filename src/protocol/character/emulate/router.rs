@@ -4,6 +4,7 @@ use crate::protocol::Model;
 use crate::protocol::character::grammar::{ESCAPE_EQUALS, Grammar, Route};
 
 /// Knows who is selected, and finds the commands that change it.
+#[derive(Clone)]
 pub struct Router {
     pub route: Route,
     commands: Vec<(Vec<u8>, Route)>,
@@ -43,7 +44,10 @@ impl Router {
     }
 
     pub fn recognise(&self, bytes: &[u8]) -> RouteMatch {
-        match self.commands.iter().find(|(command, _)| command.starts_with(bytes)) {
+        // Nearly every byte comes here, and its first byte rules out most commands at once.
+        let mut may_match =
+            self.commands.iter().filter(|(command, _)| command.first() == bytes.first());
+        match may_match.find(|(command, _)| command.starts_with(bytes)) {
             Some((command, route)) if command == bytes => RouteMatch::Command(*route),
             Some(_) => RouteMatch::Maybe,
             None => RouteMatch::No,

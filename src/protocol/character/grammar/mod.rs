@@ -125,6 +125,7 @@ impl Grammar {
 }
 
 /// What parsing depends on besides the bytes of the command.
+#[derive(Clone)]
 pub struct Context {
     pub glyph_format: GlyphFormat,
     pub glyph_low_bits: bool,

@@ -57,7 +57,7 @@ pub enum Received {
 }
 
 /// One command of a packet.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Command {
     /// The packet's types and addresses.
     pub header: Vec<u8>,
@@ -96,7 +96,7 @@ enum Place {
 }
 
 /// Finds the commands in a stream of bytes.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Receiver {
     place: Place,
     command: Command,
@@ -164,8 +164,8 @@ impl Receiver {
     /// Whether the last byte has completed a header of types and addresses.
     pub fn has_just_read_header(&self) -> bool {
         let Command { header, before, body, .. } = &self.command;
-        let is_valid = header.split(|byte| *byte == b',').all(|field| field.len() == 3);
-        self.place == Place::Body && body.is_empty() && !before.is_empty() && is_valid
+        let is_valid = || header.split(|byte| *byte == b',').all(|field| field.len() == 3);
+        self.place == Place::Body && body.is_empty() && !before.is_empty() && is_valid()
     }
 
     /// `last` ends the packet, or starts its next command.

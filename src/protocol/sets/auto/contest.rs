@@ -29,7 +29,11 @@ pub struct Contest {
 impl Contest {
     /// Whether the leader's effects must wait. A till that has paused may be waiting for a reply.
     pub fn is_undecided(&self) -> bool {
-        !self.rivals.is_empty() && !self.is_paused
+        self.is_open() && !self.is_paused
+    }
+
+    pub fn is_open(&self) -> bool {
+        !self.rivals.is_empty()
     }
 
     pub fn rivals(&mut self) -> impl Iterator<Item = &mut Reader> {
@@ -37,12 +41,19 @@ impl Contest {
     }
 
     /// Calls every dialect that is not reading yet.
-    pub fn open(&mut self, dialects: &Dialects, leader: &Reader, history: &History, now: Instant) {
+    pub fn open(
+        &mut self,
+        dialects: &Dialects,
+        leader: &Reader,
+        history: &mut History,
+        now: Instant,
+    ) {
         if self.debt >= CALLS_IN_A_ROW * BYTES_FOR_A_CALL {
             return;
         }
         self.debt += BYTES_FOR_A_CALL;
         self.bytes_since_doubt = 0;
+        history.catch_up(now);
         for dialect in dialects.all() {
             if !self.rivals.iter().chain([leader]).any(|reader| reader.dialect == dialect) {
                 self.rivals.extend(history.replay(dialects, dialect, now));
@@ -54,12 +65,12 @@ impl Contest {
         self.rivals.clear();
     }
 
-    pub fn read(&mut self, byte: u8, now: Instant) {
-        self.debt = self.debt.saturating_sub(1);
-        self.bytes_since_doubt = self.bytes_since_doubt.saturating_add(1);
+    pub fn read(&mut self, bytes: &[u8], now: Instant) {
+        self.debt = self.debt.saturating_sub(bytes.len());
+        self.bytes_since_doubt = self.bytes_since_doubt.saturating_add(bytes.len());
         self.is_paused = false;
         for rival in &mut self.rivals {
-            rival.read(byte, now);
+            rival.read_all(bytes, now);
         }
     }
 

@@ -96,11 +96,6 @@ impl Dialects {
         Some((if common::SETS.contains(&set) { self.common() } else { self.of(set) }, set.name()))
     }
 
-    /// Whether `bytes` are the opening of a command in another dialect than `own`.
-    pub fn is_opening(&self, bytes: &[u8], own: Dialect) -> bool {
-        bytes.len() > 1 && OPENINGS.iter().any(|&(set, opening)| opening == bytes && set != own.set)
-    }
-
     pub fn emulator(&self, dialect: Dialect, now: Instant) -> Box<dyn Emulator> {
         let options = self.options.clone();
         if dialect.is_common() {
@@ -124,9 +119,20 @@ impl Dialects {
     }
 }
 
-/// Whether a command of some dialect starts with this byte, although the byte is a character.
-pub fn may_open_command(byte: u8) -> bool {
-    OPENINGS.iter().any(|(_, opening)| opening[0] == byte)
+/// Whether `bytes` are the opening of a command in another dialect than `own`.
+pub fn is_opening(bytes: &[u8], own: Dialect) -> bool {
+    may_become_opening(bytes)
+        && OPENINGS.iter().any(|&(set, opening)| opening == bytes && set != own.set)
+}
+
+/// Whether the opening of some dialect starts with `bytes`.
+pub fn may_become_opening(bytes: &[u8]) -> bool {
+    // Every byte of a stream comes here, and the first byte nearly always decides.
+    static FIRST_BYTES: LazyLock<[bool; 256]> = LazyLock::new(|| {
+        std::array::from_fn(|byte| OPENINGS.iter().any(|(_, it)| usize::from(it[0]) == byte))
+    });
+    bytes.first().is_some_and(|first| FIRST_BYTES[usize::from(*first)])
+        && OPENINGS.iter().any(|(_, opening)| opening.starts_with(bytes))
 }
 
 fn plain_model(set: CommandSet) -> Model {

@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::time::Instant;
 
-use super::dialects::{Dialect, Dialects, may_open_command};
+use super::backlog::Backlog;
+use super::dialects::{Dialect, Dialects, may_become_opening};
 use super::reader::{Reader, Snapshot};
 
 const MOST_PARTS: usize = 6;
@@ -19,6 +20,8 @@ struct Part {
 #[derive(Default)]
 pub struct History {
     parts: VecDeque<Part>,
+    /// The parts after those. It is empty between two writes.
+    backlog: Backlog,
     /// The last byte. `None` after a pause.
     previous: Option<u8>,
     is_in_text: bool,
@@ -28,35 +31,60 @@ impl History {
     /// Whether a new part starts with `byte`. Call this whenever the leader is between commands.
     pub fn starts_part(&mut self, byte: u8) -> bool {
         let was_in_text = std::mem::replace(&mut self.is_in_text, !byte.is_ascii_control());
-        let Some(last) = self.parts.back() else { return true };
+        let Some(last_length) = self.last_part().map(|(bytes, start)| bytes.len() - start) else {
+            return true;
+        };
         match (self.previous, byte) {
             (Some(0), 0) | (Some(b'\r'), b'\r') => false,
             _ if byte.is_ascii_control() => true,
             // In the middle of a line, such a character is only text.
-            _ if was_in_text => self.previous.is_none() && may_open_command(byte),
+            _ if was_in_text => self.previous.is_none() && may_become_opening(&[byte]),
             (Some(b'\r' | b'\n'), _) => true,
             // A command of one byte may be the start of a longer one in another set.
-            _ => last.bytes.len() > 1 || may_open_command(byte),
+            _ => last_length > 1 || may_become_opening(&[byte]),
         }
     }
 
-    pub fn mark(&mut self, leader: &Reader) {
+    /// Starts a part. With `may_wait`, its snapshot is put off until [`History::catch_up`].
+    pub fn mark(&mut self, leader: &mut Reader, may_wait: bool, now: Instant) {
+        if !may_wait || self.backlog.mark(leader).is_none() {
+            self.catch_up(now);
+            self.add(Part { start: leader.snapshot(now), bytes: Vec::new() });
+        }
+    }
+
+    /// Takes the snapshots that were put off. Call this before anything but a read changes the leader.
+    pub fn catch_up(&mut self, now: Instant) {
+        for (start, bytes) in self.backlog.take(MOST_PARTS, now) {
+            self.add(Part { start, bytes });
+        }
+    }
+
+    fn add(&mut self, part: Part) {
         if self.parts.len() == MOST_PARTS {
             self.parts.pop_front();
         }
-        self.parts.push_back(Part { start: leader.snapshot(), bytes: Vec::new() });
+        self.parts.push_back(part);
     }
 
-    pub fn push(&mut self, byte: u8) {
-        self.previous = Some(byte);
-        match self.parts.back_mut() {
-            Some(part) if part.bytes.len() < LONGEST_PART => part.bytes.push(byte),
-            _ => self.parts.clear(),
+    /// The bytes to which the last part's belong, and where those start.
+    fn last_part(&mut self) -> Option<(&mut Vec<u8>, usize)> {
+        self.backlog.last_part().or_else(|| Some((&mut self.parts.back_mut()?.bytes, 0)))
+    }
+
+    pub fn push(&mut self, read: &[u8]) {
+        self.previous = read.last().copied();
+        match self.last_part() {
+            Some((bytes, start)) if bytes.len() - start + read.len() <= LONGEST_PART => {
+                bytes.extend_from_slice(read);
+            }
+            _ => self.clear(),
         }
     }
 
     /// Says that the last part comes from another program than the leader's modes do.
-    pub fn start_other_program(&mut self) {
+    pub fn start_other_program(&mut self, now: Instant) {
+        self.catch_up(now);
         if let Some(part) = self.parts.back_mut() {
             part.start.is_other_program = true;
         }
@@ -68,6 +96,7 @@ impl History {
 
     pub fn clear(&mut self) {
         self.parts.clear();
+        self.backlog.clear();
     }
 
     /// Call this when another dialect has taken the lead. The snapshots show a misreading, but a
@@ -78,8 +107,8 @@ impl History {
         }
     }
 
-    pub fn last_command(&self) -> &[u8] {
-        self.parts.back().map_or(&[], |part| &part.bytes)
+    pub fn last_command(&mut self) -> &[u8] {
+        self.last_part().map_or(&[], |(bytes, start)| &bytes[start..])
     }
 
     /// A reader of `dialect` that has caught up. It starts at the part from which it scores best,
@@ -100,9 +129,7 @@ impl History {
                 .unwrap_or_else(|| Reader::starting_at(dialects, dialect, start, now));
             // The leader has answered and printed for the earlier parts already.
             reader.forget_effects();
-            for &byte in bytes {
-                reader.read(byte, now);
-            }
+            reader.read_all(bytes, now);
             best = Some(reader);
         }
         best

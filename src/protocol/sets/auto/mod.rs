@@ -8,6 +8,7 @@
 //! Only the rows of the screen follow the leader at once. Whatever cannot be taken back, such as a
 //! reply, waits until the contest ends or the till pauses.
 
+mod backlog;
 mod common;
 mod contest;
 mod dialects;
@@ -19,7 +20,7 @@ mod unannounced;
 use std::time::Instant;
 
 use self::contest::Contest;
-use self::dialects::{Dialect, Dialects};
+use self::dialects::{Dialect, Dialects, is_opening, may_become_opening};
 use self::history::History;
 use self::reader::Reader;
 use self::receipt::ReceiptCheck;
@@ -31,6 +32,8 @@ use crate::screen::{Cell, Picture, Screen, Size};
 
 /// Selects the display in every dialect.
 const TO_DISPLAY: &[u8] = b"\x1B=\x02";
+/// In a write of more bytes than this, snapshots are put off.
+const LONG_WRITE: usize = 256;
 
 /// The emulator for a till that writes to `display`, whose screen now has this `size`.
 pub fn auto_emulator(
@@ -49,6 +52,7 @@ pub fn auto_emulator(
         possible_job: None,
         may_be_parameter: false,
         is_after_silence: false,
+        is_long_write: false,
         now,
     })
 }
@@ -65,20 +69,25 @@ struct Recogniser {
     may_be_parameter: bool,
     /// No whole command or character has come since a long silence.
     is_after_silence: bool,
+    is_long_write: bool,
     now: Instant,
 }
 
 impl Recogniser {
-    fn receive(&mut self, byte: u8, effects: &mut Effects) {
-        if let Some(job) = &mut self.possible_job {
-            job.push(byte);
-            if let Some(is_receipt) = unannounced::is_receipt(job) {
-                self.release_possible_job(is_receipt, effects);
+    fn receive(&mut self, mut bytes: &[u8], effects: &mut Effects) {
+        while let Some(&byte) = bytes.first() {
+            let mut count = 1;
+            if let Some(job) = &mut self.possible_job {
+                job.push(byte);
+                if let Some(is_receipt) = unannounced::is_receipt(job) {
+                    self.release_possible_job(is_receipt, effects);
+                }
+            } else if byte == unannounced::TO_PRINTER && self.may_start_job() {
+                self.possible_job = Some(Vec::new());
+            } else {
+                count = self.read(bytes, effects);
             }
-        } else if byte == unannounced::TO_PRINTER && self.may_start_job() {
-            self.possible_job = Some(Vec::new());
-        } else {
-            self.read(byte, effects);
+            bytes = &bytes[count..];
         }
     }
 
@@ -104,45 +113,52 @@ impl Recogniser {
             own.evidence = Evidence::NONE;
             self.receipt.start_guessed_job();
         } else {
-            self.read(unannounced::TO_PRINTER, effects);
+            self.read(&[unannounced::TO_PRINTER], effects);
         }
-        for byte in bytes {
-            self.receive(byte, effects);
-        }
+        self.receive(&bytes, effects);
     }
 
-    fn read(&mut self, byte: u8, effects: &mut Effects) {
-        self.look_ahead(byte);
+    /// Reads the first of `bytes`, or more of them within one command. Returns how many it took.
+    fn read(&mut self, bytes: &[u8], effects: &mut Effects) -> usize {
+        self.look_ahead(bytes[0]);
         // A receipt can hold any bytes, so they are no evidence.
         let may_be_receipt = self.leader.emulator.may_print();
+        let is_mid_command = self.leader.emulator.is_mid_command();
         if may_be_receipt {
             self.history.clear();
-        } else if !self.leader.emulator.is_mid_command() && self.history.starts_part(byte) {
+        } else if !is_mid_command && self.history.starts_part(bytes[0]) {
             self.contest.reach_boundary(&self.leader);
             self.pass_on(effects);
-            self.history.mark(&self.leader);
+            let may_wait = self.is_long_write && !self.contest.is_open();
+            self.history.mark(&mut self.leader, may_wait, self.now);
         }
-        self.history.push(byte);
-        let evidence = self.leader.read(byte, self.now);
-        self.contest.read(byte, self.now);
+        let needs_each_byte = !is_mid_command
+            || self.contest.is_open()
+            || may_become_opening(self.history.last_command());
+        let (evidence, count) =
+            self.leader.read(if needs_each_byte { &bytes[..1] } else { bytes }, self.now);
+        let (read, byte) = (&bytes[..count], bytes[count - 1]);
+        self.history.push(read);
+        self.contest.read(read, self.now);
         self.may_be_parameter = evidence.is_error || (byte == 0 && evidence.points == 0);
         if self.is_after_silence && evidence.is_error {
-            self.history.start_other_program();
+            self.history.start_other_program(self.now);
         }
         self.is_after_silence &= self.leader.emulator.is_mid_command();
         if !may_be_receipt && (evidence.is_doubtful || self.has_read_opening()) {
-            self.contest.open(&self.dialects, &self.leader, &self.history, self.now);
+            self.contest.open(&self.dialects, &self.leader, &mut self.history, self.now);
         }
         self.judge();
         if evidence.points > 0 && self.leader.effects.printed.is_empty() {
             self.receipt.end_job(effects);
         }
         self.pass_on_printed(effects);
+        count
     }
 
     fn look_ahead(&mut self, next: u8) {
         if self.leader.look_ahead(next) && !self.may_print() {
-            self.contest.open(&self.dialects, &self.leader, &self.history, self.now);
+            self.contest.open(&self.dialects, &self.leader, &mut self.history, self.now);
             for rival in self.contest.rivals() {
                 rival.look_ahead(next);
             }
@@ -150,8 +166,8 @@ impl Recogniser {
         }
     }
 
-    fn has_read_opening(&self) -> bool {
-        self.dialects.is_opening(self.history.last_command(), self.leader.dialect)
+    fn has_read_opening(&mut self) -> bool {
+        is_opening(self.history.last_command(), self.leader.dialect)
     }
 
     fn judge(&mut self) {
@@ -223,7 +239,7 @@ impl Recogniser {
         }
         self.leader.lower_credit();
         for byte in bytes {
-            self.read(byte, effects);
+            self.read(&[byte], effects);
         }
     }
 
@@ -231,7 +247,7 @@ impl Recogniser {
         self.contest.close();
         self.pass_on(effects);
         self.history.clear();
-        let start = self.leader.snapshot();
+        let start = self.leader.snapshot(self.now);
         self.leader = Reader::starting_at(&self.dialects, dialect, &start, self.now);
         self.note_new_leader();
     }
@@ -243,6 +259,15 @@ impl Recogniser {
             self.dialects.keeps_trace = true;
             self.leader.effects.trace.get_or_insert_default();
         }
+    }
+
+    /// Call this after reading. It brings the screens up to date.
+    fn finish(&mut self, effects: &mut Effects) {
+        let now = self.now;
+        for reader in self.readers() {
+            reader.emulator.advance(now);
+        }
+        self.pass_on(effects);
     }
 
     fn readers(&mut self) -> impl Iterator<Item = &mut Reader> {
@@ -258,10 +283,11 @@ fn remark(meaning: String) -> Step {
 impl Emulator for Recogniser {
     fn feed(&mut self, bytes: &[u8], now: Instant, effects: &mut Effects) {
         self.prepare(now, effects);
-        for &byte in bytes {
-            self.receive(byte, effects);
-        }
-        self.pass_on(effects);
+        self.is_long_write = bytes.len() > LONG_WRITE;
+        self.receive(bytes, effects);
+        self.is_long_write = false;
+        self.history.catch_up(now);
+        self.finish(effects);
     }
 
     /// Text whose characters are known is never taken for another set's commands.
@@ -297,11 +323,11 @@ impl Emulator for Recogniser {
         self.may_be_parameter = false;
         self.leader.pause(now);
         if self.leader.emulator.is_mid_command() && !self.may_print() {
-            self.contest.open(&self.dialects, &self.leader, &self.history, now);
+            self.contest.open(&self.dialects, &self.leader, &mut self.history, now);
         }
         self.contest.pause(now);
         self.judge();
-        self.pass_on(effects);
+        self.finish(effects);
     }
 
     /// Ends any contest. The next bytes may come from another program.
@@ -319,7 +345,7 @@ impl Emulator for Recogniser {
         }
         self.judge();
         self.contest.close();
-        self.pass_on(effects);
+        self.finish(effects);
         self.receipt.silence(self.now, effects);
         // A till that has only set its modes so far has yet to show its dialect.
         self.is_after_silence = !self.screen().cells.iter().all(Cell::is_blank);
@@ -407,7 +433,7 @@ impl Emulator for Recogniser {
         let mut parts = saved.0.splitn(2, |byte| *byte == b' ');
         let modes = match (parts.next().and_then(|name| self.dialects.named(name)), parts.next()) {
             (Some((dialect, name)), Some(modes)) => {
-                let start = self.leader.snapshot();
+                let start = self.leader.snapshot(now);
                 self.leader = Reader::starting_at(&self.dialects, dialect, &start, now);
                 self.leader.resume_as(name);
                 modes

@@ -143,7 +143,20 @@ impl Reader {
         self.credit = if name == common::TEXT { 0 } else { CREDIT_AFTER_SILENCE };
     }
 
-    pub fn snapshot(&self) -> Snapshot {
+    /// A reader in the same state that has caused nothing, if its emulator can be copied.
+    pub fn copy(&self) -> Option<Reader> {
+        Some(Reader {
+            emulator: self.emulator.copy()?,
+            effects: Effects::default(),
+            command_start: self.command_start.clone(),
+            earlier_modes: self.earlier_modes.clone(),
+            ..*self
+        })
+    }
+
+    pub fn snapshot(&mut self, now: Instant) -> Snapshot {
+        // This brings the screen up to date.
+        self.emulator.feed(&[], now, &mut self.effects);
         Snapshot {
             is_other_program: false,
             screen: self.emulator.screen(),
@@ -168,21 +181,24 @@ impl Reader {
         true
     }
 
-    pub fn read(&mut self, byte: u8, now: Instant) -> Evidence {
-        self.look_ahead(byte);
+    /// Reads the first of `bytes`, or more if a command has begun. Also returns how many it took.
+    pub fn read(&mut self, bytes: &[u8], now: Instant) -> (Evidence, usize) {
+        self.look_ahead(bytes[0]);
         if !self.emulator.is_mid_command() {
             self.command_start.clear();
             self.unexplained = 0;
         }
+        let has_begun = self.command_start.len() == 2 && self.recent == Recent::Other;
         if self.command_start.len() < 2 {
-            self.command_start.push(byte);
+            self.command_start.push(bytes[0]);
         }
-        self.unexplained += 1;
+        let bytes = if has_begun { bytes } else { &bytes[..1] };
+        let count = self.emulator.feed_command(bytes, now, &mut self.effects);
+        self.unexplained += count;
         self.is_paused = false;
-        self.emulator.feed(&[byte], now, &mut self.effects);
         let evidence = self.effects.evidence;
         let is_evidence = evidence != Evidence::NONE;
-        self.recent = match (self.recent, byte) {
+        self.recent = match (self.recent, bytes[count - 1]) {
             // These mean the same in most sets.
             (_, 0x08..=0x0D) => Recent::Other,
             _ if evidence.is_error => Recent::Other,
@@ -190,7 +206,13 @@ impl Reader {
             (Recent::OneByteCommand, 0x20..) if !is_evidence => Recent::OneCharacterAfterIt,
             _ => Recent::Other,
         };
-        self.take_evidence()
+        (self.take_evidence(), count)
+    }
+
+    pub fn read_all(&mut self, mut bytes: &[u8], now: Instant) {
+        while !bytes.is_empty() {
+            bytes = &bytes[self.read(bytes, now).1..];
+        }
     }
 
     fn take_evidence(&mut self) -> Evidence {

@@ -22,6 +22,7 @@ use crate::screen::{Attributes, Cell, DEFAULT_BLINK_PERIOD, Position, Screen};
 use crate::text::{CodePage, NationalSet};
 
 /// Everything that an emulated device remembers, apart from half-read commands.
+#[derive(Clone)]
 pub struct DeviceState {
     pub model: Model,
     pub grammar: &'static Grammar,
@@ -34,6 +35,7 @@ pub struct DeviceState {
 }
 
 /// The state that a reset puts back to its values at power-up.
+#[derive(Clone)]
 struct ResettableState {
     grid: Grid,
     characters: Characters,

@@ -14,6 +14,7 @@ const MOST_FILES: usize = 95;
 const NEVER: &[u8] = b"FE";
 
 /// One entry of the file table, with the file's contents.
+#[derive(Clone)]
 struct File {
     entry: Vec<u8>,
     contents: Vec<u8>,
@@ -40,6 +41,7 @@ impl File {
 }
 
 /// The file table, the files, and the order in which they play.
+#[derive(Clone)]
 pub struct Memory {
     files: Vec<File>,
     /// False until a program writes a file table.

@@ -35,6 +35,7 @@ const ERASING_TYPE: u8 = b'z';
 
 /// An Alpha sign in software. It shows characters of one size, and of all effects only travelling
 /// and flashing.
+#[derive(Clone)]
 pub struct AlphaEmulator {
     size: Size,
     address: Option<u8>,
@@ -110,18 +111,6 @@ impl AlphaEmulator {
                 || (self.is_reading_till() && self.address.is_none());
             (has_type && has_address).then_some(kind)
         })
-    }
-
-    fn weigh(&self, received: Option<&Received>) -> Evidence {
-        match received {
-            None if self.receiver.has_just_read_header() => Evidence::drawing(HEADER_LENGTH),
-            None => Evidence::NONE,
-            Some(Received::Outside(bytes)) if is_padding(bytes) => Evidence::NONE,
-            Some(Received::Command(Command { damage: None, header, .. })) if !header.is_empty() => {
-                Evidence::drawing(HEADER_LENGTH)
-            }
-            Some(_) => Evidence::ERROR,
-        }
     }
 
     fn take(&mut self, received: Received, effects: &mut Effects) {
@@ -242,6 +231,18 @@ impl AlphaEmulator {
     }
 }
 
+/// `None` stands for a packet's header.
+fn weigh(received: Option<&Received>) -> Evidence {
+    match received {
+        None => Evidence::drawing(HEADER_LENGTH),
+        Some(Received::Outside(bytes)) if is_padding(bytes) => Evidence::NONE,
+        Some(Received::Command(Command { damage: None, header, .. })) if !header.is_empty() => {
+            Evidence::drawing(HEADER_LENGTH)
+        }
+        Some(_) => Evidence::ERROR,
+    }
+}
+
 /// Zeros start each packet, and programs often end one with a newline.
 fn is_padding(bytes: &[u8]) -> bool {
     matches!(bytes, [0 | b'\r' | b'\n'])
@@ -262,26 +263,42 @@ fn trace(effects: &mut Effects, kind: StepKind, bytes: &[u8], meaning: impl FnOn
 }
 
 impl Emulator for AlphaEmulator {
-    fn feed(&mut self, bytes: &[u8], now: Instant, effects: &mut Effects) {
+    fn feed(&mut self, mut bytes: &[u8], now: Instant, effects: &mut Effects) {
+        while !bytes.is_empty() {
+            bytes = &bytes[self.feed_command(bytes, now, effects)..];
+        }
+        self.move_to(now);
+        // `auto` asks for the screen after any command. In a flood, the layout is left to `advance`.
+        if self.layout_work < MOST_WORK / 2 {
+            self.lay_out_if_due();
+        }
+    }
+
+    fn feed_command(&mut self, bytes: &[u8], now: Instant, effects: &mut Effects) -> usize {
         self.move_to(now);
         // A till may be slower than a sign allows. Its caller decides when it has given up.
-        if now.saturating_duration_since(self.last_byte) > TIME_OUT && !self.is_reading_till() {
+        if !self.is_reading_till() && now.saturating_duration_since(self.last_byte) > TIME_OUT {
             self.abandon_unfinished(effects);
         }
         self.last_byte = now;
-        for &byte in bytes {
+        for (count, &byte) in (1..).zip(bytes) {
             let received = self.receiver.push(byte);
+            if received.is_none() && !self.receiver.has_just_read_header() {
+                continue;
+            }
             if self.is_guessed {
-                effects.evidence += self.weigh(received.as_ref());
+                effects.evidence += weigh(received.as_ref());
             }
             if let Some(received) = received {
                 self.take(received, effects);
             }
+            return count;
         }
-        // `auto` feeds byte by byte. In a flood of commands, the layout is left to `advance`.
-        if self.layout_work < MOST_WORK / 2 {
-            self.lay_out_if_due();
-        }
+        bytes.len()
+    }
+
+    fn copy(&self) -> Option<Box<dyn Emulator>> {
+        Some(Box::new(self.clone()))
     }
 
     fn is_mid_command(&self) -> bool {

@@ -27,7 +27,7 @@ pub enum Outcome {
 }
 
 /// What a sign remembers.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Sign {
     pub memory: Memory,
     /// Whether a file that is not in the table may be written.

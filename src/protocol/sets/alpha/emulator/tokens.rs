@@ -82,6 +82,7 @@ fn first_token(file: &[u8]) -> Option<(Token<'_>, usize)> {
 }
 
 /// Turns the text of a file into characters.
+#[derive(Clone)]
 pub struct Decoder {
     pub page: Option<Page>,
     /// `Some` when reading a till, and `None` when standing in for the sign.

@@ -12,6 +12,7 @@ use super::running::{Progress, RunningMessage};
 use super::sign::Sign;
 
 /// A running message with a cursor and modes of its own, which later messages do not disturb.
+#[derive(Clone)]
 pub struct BackgroundMessage {
     message: RunningMessage,
     cursor: Cursor,

@@ -14,7 +14,7 @@ const SKIP_PASSES_STEPS: usize = MOST_CREDIT / 2;
 const STOP_CATCHING_UP_STEPS: usize = MOST_CREDIT;
 
 /// How much more the sign's messages may do.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Budget {
     /// The steps that may be made before the next pause. Without any, no loop goes round again.
     credit: usize,

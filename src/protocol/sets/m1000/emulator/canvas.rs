@@ -50,6 +50,7 @@ fn bits(mut mask: u128) -> impl Iterator<Item = usize> {
 ///
 /// The sign can draw a character at any dot and in any font, so there is no grid of cells. The
 /// cells of a screen are worked out from the dots. A band is a range of whole rows of dots.
+#[derive(Clone)]
 pub struct DotCanvas {
     rows: Vec<DotRow>,
 }

@@ -40,6 +40,7 @@ const LONGEST_QUEUE: usize = 8;
 /// An M1000 in software. It collects bytes until a CR, and then runs them as a message.
 ///
 /// Unlike the real sign, it never sends XOFF, because a till that obeyed it would be blocked.
+#[derive(Clone)]
 pub struct SignEmulator {
     address: Option<u8>,
     is_guessed: bool,
@@ -256,6 +257,10 @@ impl Emulator for SignEmulator {
                 }
             }
         }
+    }
+
+    fn copy(&self) -> Option<Box<dyn Emulator>> {
+        Some(Box::new(self.clone()))
     }
 
     fn feed_text(&mut self, text: &str, now: Instant, effects: &mut Effects) {

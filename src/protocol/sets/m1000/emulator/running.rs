@@ -14,6 +14,7 @@ use super::sign::Sign;
 use crate::protocol::sets::m1000::language::WAIT_UNIT;
 
 /// What a message is doing. Every activity except `Running` is a pause between its operations.
+#[derive(Clone)]
 enum Activity {
     Running,
     WaitingUntil(Instant),
@@ -40,6 +41,7 @@ struct Loop {
 }
 
 /// The message that the sign is running, and the point that it has reached.
+#[derive(Clone)]
 pub struct RunningMessage {
     ops: Vec<Op>,
     /// The index in `ops` of the operation to run next.

@@ -10,7 +10,7 @@ use crate::protocol::sets::m1000::character::StyledCharacter;
 use crate::protocol::sets::m1000::panel::{HEIGHT, WIDTH};
 
 /// The text of one pass of a scroll. A repeated character is stored only once.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct ScrolledText {
     /// Each character, with the column at which its first copy starts.
     runs: Vec<(u64, StyledCharacter)>,
@@ -33,6 +33,7 @@ impl ScrolledText {
 }
 
 /// A scroll in progress. Its position follows from the time since it started.
+#[derive(Clone)]
 pub struct Scroll {
     text: ScrolledText,
     /// The rows of dots that move.

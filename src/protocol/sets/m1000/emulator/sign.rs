@@ -22,6 +22,7 @@ const CHARACTER_STEPS: usize = 8;
 const LONG_LINE_STEPS: usize = 64;
 
 /// Everything that a message acts on, and that the sign keeps from one message to the next.
+#[derive(Clone)]
 pub struct Sign {
     pub canvas: DotCanvas,
     pub cursor: Cursor,
@@ -34,6 +35,7 @@ pub struct Sign {
 }
 
 /// Text that went on past the end of a row.
+#[derive(Clone)]
 struct LongLine {
     /// The row that became full, and the text that came after that.
     start: Vec<Cell>,

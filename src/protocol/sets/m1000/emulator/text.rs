@@ -8,6 +8,7 @@ use crate::text::CodePage;
 const BYTE_ORDER_MARK: char = '\u{FEFF}';
 
 /// Decodes text in the code page of the current font, or in the character set that a till uses.
+#[derive(Clone)]
 pub struct TextDecoder {
     pub pages: Vec<Page>,
     /// `Some` when reading a till, and `None` when standing in for the sign.
