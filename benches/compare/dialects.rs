@@ -19,14 +19,20 @@ const TILLS: [(&str, [&str; 3]); 8] = [
     ("alpha", ["00*5 01 'Z00' 02 'A0' 1B '\"b'", "1B '&b'", "04"]),
 ];
 
-pub fn compare() {
-    println!("CPU time for a frame from a till: auto, named, and their ratio");
-    for (set, parts) in TILLS {
+/// Each till's set, and what it sends for each frame of the checkout.
+pub fn checkouts() -> impl Iterator<Item = (&'static str, Vec<Vec<u8>>)> {
+    TILLS.into_iter().map(|(set, parts)| {
         let [before, between, after] = parts.map(bytes);
         let encode = |[top, bottom]: [&str; 2]| {
             [&before, top.as_bytes(), &between, bottom.as_bytes(), &after].concat()
         };
-        let each: Vec<Vec<u8>> = frames(CHECKOUT).map(encode).collect();
+        (set, frames(CHECKOUT).map(encode).collect())
+    })
+}
+
+pub fn compare() {
+    println!("CPU time for a frame from a till: auto, named, and their ratio");
+    for (set, each) in checkouts() {
         // In one large write, the cost of FUSE and of the display hides nothing.
         for (how, writes, count) in [
             ("a write each", each.clone(), each.len()),

@@ -2,6 +2,7 @@
 //! `docs/performance.md` explains each figure.
 
 mod bare;
+mod decode;
 mod dialects;
 mod lcdd;
 mod neighbours;
@@ -43,6 +44,7 @@ fn main() {
         ("faults", faults),
         ("neighbours", neighbours::compare),
         ("dialects", dialects::compare),
+        ("decode", decode::compare),
     ];
     for (name, part) in parts {
         if chosen.is_empty() || chosen.iter().any(|word| word == name) {

@@ -195,6 +195,27 @@ fn decode_ranks_the_right_screen_first_and_no_blank_one_fits() {
 }
 
 #[test]
+fn decode_ranks_a_long_capture_as_it_ranks_a_short_one() {
+    let rows = |capture: &[u8]| -> Vec<String> {
+        let without_counts = |line: &str| {
+            let words = Vec::from_iter(line.split_whitespace().take(2));
+            format!("{} {}", words.join(" "), &line[line.find('|').unwrap()..])
+        };
+        stdout(run(&["decode"], capture)).lines().skip(1).take(2).map(without_counts).collect()
+    };
+    for (set, sale) in SALES {
+        let sale = bytes(sale);
+        assert_eq!(rows(&sale.repeat(20_000 / sale.len())), rows(&sale.repeat(3)), "{set}");
+    }
+    // The page and the first row are sent only in the middle.
+    let totals = bytes("1F 24 01 02 '9.50'").repeat(1500);
+    let capture = [&totals[..], &bytes("1B 74 11 0B 84 A0"), &totals].concat();
+    let screen = format!("yes |{:20}|{:20}|", "Да", "9.50");
+    assert_eq!(rows(&capture), [format!("auto {screen}"), format!("epson {screen}")]);
+    assert!(stdout(run(&["decode"], &capture)).contains("A row with + is for the first and last"));
+}
+
+#[test]
 fn decode_uses_the_models_page_numbers_and_shows_the_likely_pages() {
     let bixolon = bytes("0C 1B 74 24 B6 D0 A8 A2");
     let ranking = stdout(run(&["decode", "--model", "bixolon-bcd"], &bixolon));
