@@ -5,7 +5,7 @@ use super::content::RowSource;
 use super::repertoire::Repertoire;
 use super::style::Style;
 use crate::screen::Cell;
-use crate::text::{RowLayout, SCROLL_GAP, cut_between_numbers, without_padding};
+use crate::text::{RowLayout, SCROLL_GAP, shorten_before_price, without_padding};
 
 /// One row, fitted to the sign.
 pub struct SignRow {
@@ -31,7 +31,8 @@ impl Fitting<'_> {
                 let layout = RowLayout::new(text, self.columns, style.alignment, &can_show);
                 let (body, tail) = layout.parts();
                 let cells = body.iter().chain(tail).copied().map(Cell::plain).collect();
-                (cells, tail.len(), layout.replaced)
+                let price = tail.iter().skip_while(|character| **character == ' ');
+                (cells, price.count(), layout.replaced)
             }
             RowSource::Cells(cells) => {
                 let (mut fitted, replaced) = self.repertoire.fit(row, cells);
@@ -54,34 +55,25 @@ impl Fitting<'_> {
 
     /// Padding goes first. Then a name is cut, so that its price stays in view. Only a text with no
     /// price travels. Also returns how many characters were cut.
-    fn shorten(&self, mut cells: Vec<Cell>, price_length: usize) -> (Vec<Cell>, usize) {
-        if cells.len() <= self.columns {
+    fn shorten(&self, cells: Vec<Cell>, price_length: usize) -> (Vec<Cell>, usize) {
+        let has_price = (1..=self.columns).contains(&price_length);
+        let travels = || {
+            self.may_travel
+                && !has_price
+                && without_padding(&cells, self.columns).len() > self.columns
+        };
+        if cells.len() <= self.columns || travels() {
             return (cells, 0);
         }
-        let price_length = if price_length <= self.columns { price_length } else { 0 };
-        let price = cells.split_off(cells.len() - price_length);
-        let room = self.columns - price_length;
-        let mut name = without_padding(&cells, room);
-        let mut left_out = 0;
-        if name.len() > room {
-            if price.is_empty() && self.may_travel {
-                return (cells, 0);
-            }
-            let characters: Vec<char> = name.iter().map(|cell| cell.character).collect();
-            let cut = name.split_off(cut_between_numbers(&characters, room));
-            left_out = cut.iter().filter(|cell| !cell.is_blank()).count();
-        }
-        name.resize(room, Cell::BLANK);
-        name.extend(price);
-        (name, left_out)
+        shorten_before_price(&cells, price_length, self.columns)
     }
 }
 
 /// A till does not mark its price. It is taken to follow the last wide gap, and to have a digit.
-/// The length includes one blank before it, and is 0 if there is no price.
+/// The length is 0 if there is no price.
 fn price_length(row: &[Cell]) -> usize {
     let gap = row.windows(2).rposition(|pair| pair.iter().all(Cell::is_blank));
-    let price = gap.map_or(&[][..], |gap| &row[gap + 1..]);
+    let price = gap.map_or(&[][..], |gap| &row[gap + 2..]);
     if price.iter().any(|cell| cell.character.is_numeric()) { price.len() } else { 0 }
 }
 

@@ -43,20 +43,31 @@ pub fn shorten(row: &[Cell], columns: usize) -> (Vec<Cell>, usize) {
     if row.len() <= columns {
         return (row, 0);
     }
-    let text = characters(&row);
-    let price = price_start(&text).map(|start| &row[start..]);
-    let price = price.filter(|price| price.len() <= columns).unwrap_or_default();
-    let room = columns - price.len();
-    let name = &text[..text.len() - price.len()];
-    let mut kept = cut_between_numbers(name, room - usize::from(room > 0 && !price.is_empty()));
+    let start = price_start(&characters(&row)).unwrap_or(row.len());
+    shorten_before_price(&row, row.len() - start, columns)
+}
+
+/// Like [`shorten`], for a row that is too long, and whose last `price_length` cells are its price.
+pub fn shorten_before_price(
+    row: &[Cell],
+    price_length: usize,
+    columns: usize,
+) -> (Vec<Cell>, usize) {
+    let price_length = if price_length <= columns { price_length } else { 0 };
+    let (name, price) = row.split_at(row.len() - price_length);
+    let room = columns - price_length;
+    let most = room - usize::from(room > 0 && !price.is_empty());
+    let name = without_padding(name, most);
+    let text = characters(&name);
+    let mut kept = cut_between_numbers(&text, most);
     // With one blank between them, two numbers would read as one.
-    if !price.is_empty() && kept > 0 && kept + 1 == room && name[kept - 1].is_numeric() {
-        kept = cut_between_numbers(name, kept - 1);
+    if !price.is_empty() && kept > 0 && kept + 1 == room && text[kept - 1].is_numeric() {
+        kept = cut_between_numbers(&text, kept - 1);
     }
-    let mut shortened = row[..kept].to_vec();
+    let mut shortened = name[..kept].to_vec();
     shortened.resize(room, Cell::BLANK);
     shortened.extend(price);
-    (shortened, row[kept..name.len()].iter().filter(|cell| !cell.is_blank()).count())
+    (shortened, name[kept..].iter().filter(|cell| !cell.is_blank()).count())
 }
 
 /// Where the last number starts, with its sign and its currency.

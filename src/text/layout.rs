@@ -60,7 +60,7 @@ impl RowLayout {
             let body_width = width.saturating_sub(tail.len());
             let growth = body.len().saturating_sub(left.graphemes(true).count());
             let excess = body.len().saturating_sub(body_width);
-            remove_padding(&mut body, growth.min(excess));
+            body = text_without_padding(&body, body.len() - growth.min(excess));
         }
         let starts_at_right = bidi::reorder(&mut body);
         // Reordering mirrors brackets, and the display may lack the mirror image.
@@ -104,8 +104,7 @@ impl RowLayout {
             self.body.reverse();
         }
         if cut_between_numbers(&self.body, width) < width {
-            let cells = Vec::from_iter(self.body.iter().copied().map(Cell::plain));
-            self.body = without_padding(&cells, width).iter().map(|cell| cell.character).collect();
+            self.body = text_without_padding(&self.body, width);
             let left_out = self.body.split_off(cut_between_numbers(&self.body, width));
             self.replaced += left_out.iter().filter(|c| **c != ' ').count();
             self.body.resize(width, ' ');
@@ -139,26 +138,10 @@ impl RowLayout {
     }
 }
 
-/// Takes up to `count` spaces from the widest gaps, leaving one between words.
-fn remove_padding(row: &mut Vec<char>, count: usize) {
-    // The start of each run of spaces, and how many of them can be spared.
-    let mut gaps: Vec<(usize, usize)> = Vec::new();
-    let mut start = 0;
-    for run in row.chunk_by(|a, b| a == b) {
-        if run[0] == ' ' {
-            let is_indent = start == 0;
-            let spare = if is_indent { run.len() } else { run.len() - 1 };
-            gaps.push((start, spare));
-        }
-        start += run.len();
-    }
-    gaps.sort_by_key(|&(_, spare)| std::cmp::Reverse(spare));
-    let mut is_removed = vec![false; row.len()];
-    for index in gaps.into_iter().flat_map(|(start, spare)| start..start + spare).take(count) {
-        is_removed[index] = true;
-    }
-    let mut is_removed = is_removed.into_iter();
-    row.retain(|_| is_removed.next() == Some(false));
+/// [`without_padding`] for characters.
+fn text_without_padding(text: &[char], room: usize) -> Vec<char> {
+    let cells = Vec::from_iter(text.iter().copied().map(Cell::plain));
+    without_padding(&cells, room).iter().map(|cell| cell.character).collect()
 }
 
 #[cfg(test)]
@@ -208,6 +191,9 @@ mod tests {
         assert_eq!(at(&ascii("               2.50€"), 5), "             2.50EUR");
         assert_eq!(at(&ascii("a  b €"), 0), "a  b EUR            ");
         assert_eq!(at(&ascii("Total\t2.50€"), 0), "Total        2.50EUR");
+        // With one space between them, the two numbers would read as one.
+        assert_eq!(at(&ascii("Cakes        2  250€"), 0), "Cakes      2  250EUR");
+        assert!(ascii("Chocolate pie 2  50€").is_too_long());
         assert!(ascii("Chocolate bars 2.50€").is_too_long());
     }
 

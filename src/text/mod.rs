@@ -20,7 +20,7 @@ mod utf16;
 
 pub use clean::clean;
 pub use code_page::CodePage;
-pub use cut::{cut_between_numbers, shorten, splits_number, without_padding};
+pub use cut::{cut_between_numbers, shorten, shorten_before_price, splits_number, without_padding};
 pub use decode::{InputCharset, decode_file, decode_toml};
 pub use gather::{Gatherer, LONGEST_MESSAGE, Message, SavedGatherer, TooLong};
 pub use layout::{Alignment, RowLayout, SCROLL_GAP};
