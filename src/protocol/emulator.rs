@@ -236,6 +236,8 @@ pub struct EmulatorOptions {
     pub is_guessed: bool,
     /// The pages that Epson's `ESC t` selects in a guessed set that lacks the command.
     pub borrowed_pages: Arc<[Page]>,
+    /// The display's columns, if it has fewer than the emulator.
+    pub narrow_width: Option<usize>,
 }
 
 /// Commands in the emulator's own set that restore its modes. They are saved across restarts.

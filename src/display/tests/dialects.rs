@@ -244,8 +244,8 @@ fn plain_text_is_never_taken_for_commands() {
             _ => random.char('!'..='~'),
         };
         let line: String = std::iter::repeat_with(character).take(12).collect();
-        // Such a line is an AEDEX frame, byte for byte.
-        if line.starts_with("!#") {
+        // Two such lines in a row are AEDEX frames, byte for byte.
+        if line.starts_with("!#") && (last.is_empty() || last.starts_with("!#")) {
             continue;
         }
         bench.stream(format!("{line}\r\n").as_bytes());
@@ -253,6 +253,31 @@ fn plain_text_is_never_taken_for_commands() {
         last = line;
     }
     assert_eq!((bench.dialect(), bench.effects.printed), ("text".to_owned(), vec![]));
+}
+
+#[test]
+fn a_line_that_starts_like_a_frame_is_text_if_it_ends_like_the_line_before() {
+    for ending in ["0D", "0D 0A"] {
+        for digit in '1'..='9' {
+            let start = format!("0C 'Tea' {ending} '!#{digit} seller' {ending}");
+            let line = format!("!#{digit} seller");
+            assert_shows(&start, ["Tea", &line]);
+            assert_shows(&format!("{start} 'Total 2.50' {ending}"), [&line, "Total 2.50"]);
+        }
+    }
+    for (script, shown) in [
+        ("'Old' 0A '!#2Tea' 0D", ["Old", "Tea"]),
+        ("'Old' 0D 0A '!#2Tea' 0D", ["Old", "Tea"]),
+        ("'Old' 0D 0A '!#2Tea' 0D 'CARD 4111' 0A", ["Old", "Tea"]),
+        ("'Old' 0D 0A '!#1Tea' 0D 0A '!#29.50' 0D 0A", ["Tea", "9.50"]),
+        ("'Old' 0D '!#1Tea' 0D '!#29.50' 0D", ["Tea", "9.50"]),
+    ] {
+        assert_eq!(assert_shows(script, shown).dialect(), "aedex", "{script}");
+    }
+    // After a silence the line is taken for a frame, and that ends by itself.
+    let mut bench = Bench::of("epson");
+    assert_eq!(bench.till("'!#1 seller' 0D 0A").silence().dialect(), "aedex");
+    assert_eq!(bench.till("'Tea' 0D 0A '9.50' 0D 0A").silence().till_rows(), ["Tea", "9.50"]);
 }
 
 #[test]
@@ -629,6 +654,55 @@ fn a_form_feed_does_not_put_a_receipt_on_the_glass() {
     let mut bench = Bench::of("epson");
     bench.till("'Old' 1B 3D 01").silence().till("0C 'Tea' 0D 0A '9.50'");
     assert_eq!(bench.silence().till_rows(), ["Tea", "9.50"]);
+}
+
+#[test]
+fn a_short_receipt_is_hidden_once_the_till_is_known_to_print() {
+    let receipt = "'SHOP' 0A 'Tea' 0A 'Total' 0A";
+    for (sale, to_printer, to_display, short) in [
+        (SALES[4].1, "", "", "'NO SALE' 0D 0A"),
+        (SALES[5].1, "", "", "'NO SALE' 0D 0A"),
+        (SALES[0].1, "1B 3D 01", "1B 3D 02", "0C 'NO SALE' 0D 0A"),
+        (SALES[0].1, "1B 3D 01", "1B 3D 02", "0C 'NO SALE'"),
+    ] {
+        let mut bench = Bench::of("epson");
+        bench.till(sale).till(to_printer).till(receipt).silence().till(to_display).till(sale);
+        bench.till(to_printer).silence().after(60_000);
+        assert_hidden(&mut bench, &[short], 100);
+        assert_eq!(bench.till(SALES[11].1).dialect(), "logic-controls");
+    }
+}
+
+#[test]
+fn a_wide_line_or_a_paper_feed_is_a_receipt() {
+    for receipt in ["'CARD 4111                 12.50' 0D 0A", "'CARD 4111' 0A 0A 0A"] {
+        assert_hidden(Bench::of("epson").till(SALES[5].1).silence(), &[receipt], 100);
+    }
+}
+
+#[test]
+fn a_till_that_leaves_its_screen_for_the_printer_means_the_printer() {
+    for gap in [0, 100] {
+        let mut bench = Bench::of("epson");
+        assert_hidden(bench.till(SALES[0].1), &["1B 3D 01", "0C 'CARD 4111'"], gap);
+        assert_hidden(&mut bench, &["0C 'Mr Smith'"], gap);
+    }
+    // This till has never written to the display in any other way.
+    let mut bench = Bench::of("epson");
+    bench.line(0, "Welcome");
+    for total in ["Total 1.00", "Total 2.00", "Total 3.00"] {
+        assert_eq!(bench.till(&format!("1B 3D 01 0C '{total}'")).till_rows(), [total, ""]);
+        bench.silence();
+    }
+}
+
+#[test]
+fn empty_lines_after_a_clear_push_no_text_away() {
+    assert_shows("0C 'Tea' 0D 0A 0D 0A '9.50'", ["Tea", "9.50"]);
+    assert_shows("0C 0A 0A 'Tea'", ["Tea", ""]);
+    assert_shows("0C 0A 0A 0A 'Tea'", ["", "Tea"]);
+    assert_shows("0C 'Tea' 0A '9.50' 0A 0A 'Bun'", ["", "Bun"]);
+    assert_shows("'Tea' 0A 0A 'Bun'", ["", "Bun"]);
 }
 
 /// The screen of an NCR display after two programs have written to it.

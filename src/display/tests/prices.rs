@@ -66,6 +66,73 @@ fn a_narrower_display_keeps_the_price() {
 }
 
 #[test]
+fn a_till_with_twenty_columns_wraps_no_price_on_a_narrower_display() {
+    let (tea, total) = ("'Green tea       2.50'", "'Total        1234.50'");
+    for model in ["epson", "cd5220", "logic-controls", "ba63"] {
+        for script in [
+            format!("0C {tea} {total}"),
+            format!("0C {tea} 1F 24 01 02 {total}"),
+            format!("0C 'Green tea' 1F 24 11 01 '2.50' 1F 24 01 02 {total}"),
+            format!("{tea} 0D 0A {total} 0D 0A"),
+            format!("1F 11 10 00 {tea} 10 14 {total}"),
+            format!("1B '[1;1H' {tea} 1B '[2;1H' {total}"),
+        ] {
+            let shown = Bench::new(sized(model, 2, 16)).play(&script);
+            assert_eq!(shown, ["Green tea   2.50", "Total    1234.50"], "{model}: {script}");
+        }
+    }
+    let shown = Bench::new(sized("epson", 2, 16)).play(&format!("0C {tea} '2 x Bun'"));
+    assert_eq!(shown, ["Green tea   2.50", "2 x Bun"]);
+}
+
+#[test]
+fn a_line_that_runs_on_wraps_at_a_narrow_displays_own_width() {
+    for (script, shown) in [
+        ("'Thank you very much' 0A", ["Thank you very m", "uch"]),
+        ("0C 'Thank you for shopping here'", ["Thank you for sh", "opping here"]),
+        ("0C 'Tea         1.00Total       1.00'", ["Tea         1.00", "Total       1.00"]),
+        ("0C 'Tea         1.002500 Ft'", ["Tea         1.00", "2500 Ft"]),
+        (
+            "0C 'Tea         1.00Total       1.00' 1F 24 0D 02 '2'",
+            ["Tea         1.00", "Total       2.00"],
+        ),
+        (
+            "0C 'Tea         1.00' 1F 24 01 02 'Total       1.00'",
+            ["Tea         1.00", "Total       1.00"],
+        ),
+    ] {
+        assert_eq!(Bench::new(sized("epson", 2, 16)).play(script), shown, "{script}");
+    }
+}
+
+#[test]
+fn the_lower_rows_of_a_till_with_four_do_not_join_a_price() {
+    for (input, moves) in [
+        ("epson", ["1F 24 01 01", "1F 24 01 02", "1F 24 01 03", "1F 24 01 04"]),
+        ("cd5220", ["1B 6C 01 01", "1B 6C 01 02", "1B 6C 01 03", "1B 6C 01 04"]),
+        ("logic-controls", ["10 00", "10 14", "10 28", "10 3C"]),
+    ] {
+        let texts = ["Tea 1.00", "Jam 2", "50 g Bun", "Total 6.00"];
+        let frame: String =
+            moves.iter().zip(texts).map(|(to, it)| format!("{to} '{it}' ")).collect();
+        for input in [input, "auto"] {
+            let mut bench = Bench::reading(input, setup("epson"));
+            assert_eq!(bench.play(&frame), ["Tea 1.00", "Jam 2"], "{input}: {frame}");
+            assert_eq!(bench.play(&frame.replace("Tea", "Pie")), ["Pie 1.00", "Jam 2"], "{input}");
+        }
+    }
+}
+
+#[test]
+fn a_sign_does_not_join_a_names_number_to_its_price() {
+    let mut bench = Bench::of("betabrite");
+    bench.line(0, "Biscuits 2 packs\t250");
+    assert_eq!(bench.screen_rows(), ["Biscuits  250"]);
+    bench.line(0, "Cookies 2 packs\t250");
+    assert_eq!(bench.screen_rows(), ["Cookies   250"]);
+}
+
+#[test]
 fn a_last_cell_that_is_never_written_costs_no_digit() {
     let mut setup = setup("epson");
     setup.model.set_quirk("skip_last_cell", &QuirkValue::Flag(true)).unwrap();

@@ -8,17 +8,13 @@ use super::*;
 use crate::text::InputCharset;
 
 /// The programs whose bytes cannot be told from those of a program that wants another screen.
-const KNOWN_MISSES: [&str; 5] = [
-    // It sends an empty line between its two rows, as a program does that scrolls the first away.
-    "csharp-salesregisterform",
+const KNOWN_MISSES: [&str; 3] = [
     // Its display has commands of its own, in bytes that mean something else to Logic Controls.
     "futaba-m202sd01",
     // It sends bare numbers that end with CR, which are lines to a text display.
     "node-afficheur-led2",
     // It starts each line with a CR, as a program does that writes one row again and again.
     "pos-display-api",
-    // It takes `ESC [` and LF for a move to row 1, where a display moves down.
-    "vbnet-cls-serialport",
 ];
 /// The time that passes before a screen is checked, if the program does not pause for longer.
 const GLANCE_MS: u64 = 60;

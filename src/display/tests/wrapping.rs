@@ -70,6 +70,25 @@ fn full_rows_and_later_sales_are_not_joined() {
 }
 
 #[test]
+fn text_after_a_full_last_row_does_not_join_its_number() {
+    let full = "\x0C\x1F$\x01\x02Total to pay is 1250";
+    for (next, expected) in
+        [("2 x Bun", DASHES), ("2 Buns\r\n", DASHES), ("2 x Bun 300", "300"), ("0 Ft", "12500")]
+    {
+        assert_shown("led8", &[(&format!("{full}{next}"), expected)]);
+    }
+    for next in ["2", "2.50", "300\r\n"] {
+        let mut bench = Bench::of("led8");
+        for text in [full, next] {
+            bench.stream(text.as_bytes());
+            bench.after(300);
+            bench.after(300);
+        }
+        assert_eq!(bench.device.screen().digits.unwrap().to_string(), DASHES, "{next}");
+    }
+}
+
+#[test]
 fn a_one_row_sign_shows_the_whole_line_of_a_number_that_wraps() {
     assert_shown(
         "betabrite",

@@ -84,7 +84,9 @@ pub(super) static GRAMMAR: Grammar = Grammar {
     decode,
     prefixes: &[&[ESC]],
     routes: ESCAPE_EQUALS,
-    behaviour: Behaviour::SCROLLS_IN_WINDOW.union(Behaviour::COMMANDS_STOP_MARQUEE),
+    behaviour: Behaviour::SCROLLS_IN_WINDOW
+        .union(Behaviour::COMMANDS_STOP_MARQUEE)
+        .union(Behaviour::MAY_HAVE_FOUR_ROWS),
     till_pages: &[PAGES, PARTNER_EXTRA_PAGES],
     ..Grammar::TEXT_ONLY
 };

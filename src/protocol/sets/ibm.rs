@@ -95,7 +95,9 @@ pub(super) static GRAMMAR: Grammar = Grammar {
     decode,
     entry: EntryMode::VerticalScroll,
     shows_cursor: true,
-    behaviour: Behaviour::GLYPHS_ALWAYS_ON.union(Behaviour::HAS_IBM_MODE),
+    behaviour: Behaviour::GLYPHS_ALWAYS_ON
+        .union(Behaviour::HAS_IBM_MODE)
+        .union(Behaviour::MAY_HAVE_FOUR_ROWS),
     till_pages: &[PAGES],
     ..Grammar::TEXT_ONLY
 };

@@ -99,7 +99,9 @@ static GRAMMAR: Grammar = Grammar {
     routes: &[(TO_PRINTER, Route::Printer), (TO_DISPLAY, Route::Display)],
     entry: EntryMode::VerticalScroll,
     shows_cursor: true,
-    behaviour: Behaviour::GLYPHS_ALWAYS_ON.union(Behaviour::ONE_GLYPH),
+    behaviour: Behaviour::GLYPHS_ALWAYS_ON
+        .union(Behaviour::ONE_GLYPH)
+        .union(Behaviour::MAY_HAVE_FOUR_ROWS),
     till_pages: &[PAGES],
     ..Grammar::TEXT_ONLY
 };

@@ -96,7 +96,7 @@ pub(super) static GRAMMAR: Grammar = Grammar {
     prefixes: &[&[ESC]],
     entry: EntryMode::VerticalScroll,
     shows_cursor: true,
-    behaviour: Behaviour::RESET_MAY_ONLY_CLEAR,
+    behaviour: Behaviour::RESET_MAY_ONLY_CLEAR.union(Behaviour::MAY_HAVE_FOUR_ROWS),
     ..Grammar::TEXT_ONLY
 };
 

@@ -22,15 +22,27 @@ pub fn join_wrapped(parts: &[String], meant_one_line: bool) -> Option<String> {
         let is_aligned = above.rsplit_once(' ').is_some_and(|(name, _)| name.ends_with(' '));
         let digits_meet = end.last().is_some_and(char::is_ascii_digit)
             && start.first().is_some_and(char::is_ascii_digit);
+        let is_whole_number =
+            end.iter().rfind(|c| !c.is_ascii_digit()).is_none_or(|c| !".,".contains(*c));
+        let may_be_two_texts = is_whole_number && starts_with_count(&start);
         if digits_meet && !splits {
             text.push_str("  ");
-        } else if digits_meet && (is_aligned || !meant_one_line) {
+        } else if digits_meet && (is_aligned || !meant_one_line || may_be_two_texts) {
             text.push(DOUBT);
         }
         is_split |= splits;
         text.push_str(below);
     }
     is_split.then_some(text)
+}
+
+/// Whether `row` starts with a whole number and a word, as `2 x Bun` does.
+fn starts_with_count(row: &[char]) -> bool {
+    let digits = row.iter().take_while(|c| c.is_ascii_digit()).count();
+    let rest = &row[digits..];
+    let first = rest.iter().find(|c| !words::is_space(**c));
+    first.is_some_and(|c| c.is_alphabetic() || "×*@".contains(*c))
+        && !words::Word::starting(rest).is_currency()
 }
 
 /// Whether `above` ends with a whole price, which the digits of `below` cannot continue. They can

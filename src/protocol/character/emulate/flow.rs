@@ -93,6 +93,11 @@ impl TextFlow {
         *self = TextFlow { is_first_screen: true, ..TextFlow::default() };
     }
 
+    /// Whether the sender has neither cleared this screen nor chosen the cursor's row.
+    pub fn is_writing_lines(&self) -> bool {
+        !self.is_first_screen && !self.is_placed()
+    }
+
     fn is_placed(&self) -> bool {
         matches!(self.row_start, RowStart::Placed | RowStart::PlacedAfterWrap)
     }
@@ -124,7 +129,7 @@ impl TextFlow {
             Pending::Return | Pending::AfterCr => Pending::AfterBoth,
             // Empty lines after a whole screen of text are not meant to push it away.
             Pending::AfterLf | Pending::AfterBoth if self.is_first_screen && !grid.scrolls_up() => {
-                self.empty_lines = (self.empty_lines + 1).min(grid.size.rows);
+                self.empty_lines = self.empty_lines.saturating_add(1);
                 Pending::AfterLf
             }
             Pending::AfterLf | Pending::AfterBoth => {
@@ -181,7 +186,18 @@ impl TextFlow {
         // An LF alone may be the last byte of another program, such as `echo`.
         let has_lf =
             ending == Pending::AfterBoth || (ending == Pending::AfterLf && self.is_first_screen);
-        for _ in 0..=std::mem::take(&mut self.empty_lines) {
+        let mut lines = std::mem::take(&mut self.empty_lines).saturating_add(1);
+        let rows_below = grid.area().last.row - grid.cursor.row;
+        if lines > 1 && grid.cells.iter().all(|it| it.cell.is_blank()) {
+            // There is nothing to scroll, so the sender is counting on the cursor to wrap.
+            for _ in 0..lines % grid.size.rows {
+                grid.next_row(false);
+            }
+            return grid.step(Motion::RowStart);
+        }
+        // An empty line is not worth the loss of a row that was written since the clear.
+        lines = lines.min(if rows_below > 0 { rows_below } else { grid.size.rows });
+        for _ in 0..lines {
             self.is_first_screen &= grid.cursor.row < grid.area().last.row;
             grid.next_row(true);
             if !self.is_placed() {

@@ -9,16 +9,25 @@ use crate::text::join_wrapped;
 /// A longer run of characters is a series of screens. [`GridCell::place_in_line`] can count to this.
 const LONGEST: usize = 240;
 
+/// The row whose last column the previous character filled, and what the row then held.
+#[derive(Clone)]
+struct FullRow {
+    row: usize,
+    cells: Vec<Cell>,
+    is_before_pause: bool,
+}
+
 /// The line starts with the whole row in which it first reached the last column.
 #[derive(Clone, Default)]
 pub struct LongLine {
     cells: Vec<Cell>,
-    /// The row whose last column the previous character filled, and what the row then held.
-    full_row: Option<(usize, Vec<Cell>)>,
+    full_row: Option<FullRow>,
     /// The next character belongs to the line.
     is_open: bool,
     /// The till cannot have meant a new row: it ended the line, or there was no row below.
     is_one_line: bool,
+    /// The till has paused at the end of a row. What follows may be its next screen.
+    has_paused: bool,
 }
 
 impl LongLine {
@@ -29,10 +38,17 @@ impl LongLine {
         self.full_row = None;
     }
 
+    pub fn pause(&mut self) {
+        if let Some(row) = &mut self.full_row {
+            row.is_before_pause = true;
+        }
+    }
+
     /// Call this before a character is put, while the full row is still in its place.
     pub fn prepare(&mut self, grid: &mut Grid) {
-        let Some((row, cells)) = self.full_row.take() else { return };
+        let Some(FullRow { row, cells, is_before_pause }) = self.full_row.take() else { return };
         if self.is_open && self.cells.len() + grid.size.columns <= LONGEST {
+            self.has_paused |= is_before_pause;
             return;
         }
         grid.cells.iter_mut().for_each(|it| it.place_in_line = None);
@@ -46,7 +62,13 @@ impl LongLine {
             }
         }
         let is_one_line = row + 1 == grid.size.rows;
-        *self = LongLine { cells, full_row: None, is_open: true, is_one_line };
+        *self = LongLine {
+            cells,
+            full_row: None,
+            is_open: true,
+            is_one_line,
+            has_paused: is_before_pause,
+        };
     }
 
     /// Call this with a character that is about to be put at the cursor.
@@ -71,7 +93,11 @@ impl LongLine {
         }
         if column + 1 == grid.size.columns {
             let cells = grid.cells[row].iter().take(column).chain([&*grid_cell]).map(|it| it.cell);
-            self.full_row = Some((grid.cursor.row, cells.collect()));
+            self.full_row = Some(FullRow {
+                row: grid.cursor.row,
+                cells: cells.collect(),
+                is_before_pause: false,
+            });
         }
     }
 
@@ -85,6 +111,6 @@ impl LongLine {
             return None;
         }
         let parts = Vec::from_iter(self.cells.chunks(grid.size.columns).map(Cell::text_of));
-        join_wrapped(&parts, self.is_one_line)
+        join_wrapped(&parts, self.is_one_line && !self.has_paused)
     }
 }

@@ -12,6 +12,7 @@ mod grid;
 mod long_line;
 mod macros;
 mod missing_cr;
+mod narrow;
 mod periods;
 mod router;
 mod window_corners;
@@ -419,6 +420,7 @@ impl Emulator for CharacterEmulator {
             self.now = now;
             self.release_text(effects);
         }
+        self.device.pause();
     }
 
     fn abandon_unfinished(&mut self, effects: &mut Effects) {

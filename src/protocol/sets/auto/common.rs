@@ -48,7 +48,7 @@ pub static GRAMMAR: Grammar = Grammar {
     decode,
     prefixes: &[&[ESC], &[GS], &[US]],
     routes: ESCAPE_EQUALS,
-    behaviour: Behaviour::PLAIN_TEXT,
+    behaviour: Behaviour::PLAIN_TEXT.union(Behaviour::MAY_HAVE_FOUR_ROWS),
     till_pages: &[
         epson::pages::EPSON,
         PRINTER_PAGES,

@@ -9,6 +9,9 @@ use crate::protocol::sets::epson;
 use crate::protocol::{CommandSet, Emulator, EmulatorOptions, InputCharset, Model, Page};
 use crate::screen::Size;
 
+/// Nearly every till expects this many. With fewer, its prices would wrap.
+const USUAL_COLUMNS: usize = 20;
+
 static OPENINGS: LazyLock<Vec<(CommandSet, &[u8])>> = LazyLock::new(|| {
     let of_set = |set: &CommandSet| {
         let set = *set;
@@ -53,9 +56,15 @@ pub struct Dialects {
 
 impl Dialects {
     pub fn new(display: &Model, size: Size, input_charset: InputCharset) -> Dialects {
+        let mut display = display.clone();
+        let narrow_width = Some(size.columns).filter(|columns| *columns < USUAL_COLUMNS);
+        let size = Size::new(size.rows, size.columns.max(USUAL_COLUMNS));
+        if narrow_width.is_some() {
+            display.size.columns = display.size.columns.max(USUAL_COLUMNS);
+        }
         let mut common_model = Model { size, pages: Vec::new(), ..plain_model(CommandSet::Epson) };
         if common::SETS.contains(&display.set) {
-            take_numbers_from(display, &mut common_model);
+            take_numbers_from(&display, &mut common_model);
         }
         let borrowed_pages: Arc<[Page]> =
             [common_model.pages.clone(), pages::automatic(&[epson::pages::EPSON])].concat().into();
@@ -63,9 +72,10 @@ impl Dialects {
             input_charset: Some(input_charset),
             is_guessed: true,
             borrowed_pages,
+            narrow_width,
             ..EmulatorOptions::default()
         };
-        Dialects { display: display.clone(), common_model, options, keeps_trace: false }
+        Dialects { display, common_model, options, keeps_trace: false }
     }
 
     pub fn of(&self, set: CommandSet) -> Dialect {

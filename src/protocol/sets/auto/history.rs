@@ -111,6 +111,24 @@ impl History {
         self.last_part().map_or(&[], |(bytes, start)| &bytes[start..])
     }
 
+    /// If a line of plain text comes before the last part, the bytes that end it.
+    pub fn ending_of_text_before(&mut self, now: Instant) -> Option<Vec<u8>> {
+        self.catch_up(now);
+        let mut ending = Vec::new();
+        for Part { bytes, .. } in self.parts.iter().rev().skip(1) {
+            match &bytes[..] {
+                [byte @ (b'\r' | b'\n')] => ending.insert(0, *byte),
+                [b'\x0B' | b'\x0C', text @ ..] | text => {
+                    let is_plain = !text.is_empty()
+                        && !text.iter().any(u8::is_ascii_control)
+                        && !text.get(..2).is_some_and(may_become_opening);
+                    return is_plain.then_some(ending);
+                }
+            }
+        }
+        None
+    }
+
     /// A reader of `dialect` that has caught up. It starts at the part from which it scores best,
     /// since the earlier ones may have come from another program.
     pub fn replay(&self, dialects: &Dialects, dialect: Dialect, now: Instant) -> Option<Reader> {

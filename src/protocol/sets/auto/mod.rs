@@ -53,6 +53,8 @@ pub fn auto_emulator(
         may_be_parameter: false,
         is_after_silence: false,
         is_long_write: false,
+        has_written: false,
+        needs_line_feed: false,
         now,
     })
 }
@@ -70,6 +72,10 @@ struct Recogniser {
     /// No whole command or character has come since a long silence.
     is_after_silence: bool,
     is_long_write: bool,
+    /// A till has written or cleared, so the text on the screen is not only that of other nodes.
+    has_written: bool,
+    /// This line starts as a command does. It is text if it ends in CR LF, as the line before it.
+    needs_line_feed: bool,
     now: Instant,
 }
 
@@ -132,9 +138,9 @@ impl Recogniser {
             let may_wait = self.is_long_write && !self.contest.is_open();
             self.history.mark(&mut self.leader, may_wait, self.now);
         }
-        let needs_each_byte = !is_mid_command
-            || self.contest.is_open()
-            || may_become_opening(self.history.last_command());
+        let was_contested = self.contest.is_open();
+        let needs_each_byte =
+            !is_mid_command || was_contested || may_become_opening(self.history.last_command());
         let (evidence, count) =
             self.leader.read(if needs_each_byte { &bytes[..1] } else { bytes }, self.now);
         let (read, byte) = (&bytes[..count], bytes[count - 1]);
@@ -152,12 +158,20 @@ impl Recogniser {
         if evidence.points > 0 && self.leader.effects.printed.is_empty() {
             self.receipt.end_job(effects);
         }
+        if evidence != Evidence::NONE && self.leader.emulator.is_printing() {
+            self.receipt.select_printer(self.has_written && self.has_text_on_screen());
+        }
+        // The end of a write passes these on too, and no result may depend on where writes end.
+        if evidence != Evidence::NONE || was_contested {
+            self.pass_on(effects);
+        }
         self.pass_on_printed(effects);
         count
     }
 
     fn look_ahead(&mut self, next: u8) {
-        if self.leader.look_ahead(next) && !self.may_print() {
+        let ends_as_frame = self.is_awaiting_line_feed() && next != b'\n';
+        if (self.leader.look_ahead(next) || ends_as_frame) && !self.may_print() {
             self.contest.open(&self.dialects, &self.leader, &mut self.history, self.now);
             for rival in self.contest.rivals() {
                 rival.look_ahead(next);
@@ -166,8 +180,30 @@ impl Recogniser {
         }
     }
 
+    /// Whether the last bytes may open a command of another dialect. Characters do not, if they
+    /// only start one more line of a text.
     fn has_read_opening(&mut self) -> bool {
-        is_opening(self.history.last_command(), self.leader.dialect)
+        let last = self.history.last_command();
+        if !is_opening(last, self.leader.dialect) {
+            return false;
+        }
+        if last[0].is_ascii_control() {
+            return true;
+        }
+        let ending = self.history.ending_of_text_before(self.now).unwrap_or_default();
+        self.needs_line_feed = ending == b"\r\n";
+        !self.needs_line_feed && ending != b"\r"
+    }
+
+    /// True once, after the CR of a line that is text only if an LF follows.
+    fn is_awaiting_line_feed(&mut self) -> bool {
+        self.needs_line_feed
+            && self.history.last_command() == b"\r"
+            && std::mem::take(&mut self.needs_line_feed)
+    }
+
+    fn has_text_on_screen(&self) -> bool {
+        !self.screen().cells.iter().all(Cell::is_blank)
     }
 
     fn judge(&mut self) {
@@ -178,6 +214,7 @@ impl Recogniser {
     }
 
     fn note_new_leader(&mut self) {
+        self.receipt.forget_till();
         if let Some(trace) = &mut self.leader.effects.trace {
             trace.insert(0, remark(format!("now read as {}", self.leader.name)));
         }
@@ -185,7 +222,9 @@ impl Recogniser {
 
     /// Hands over what the leader has caused, unless a rival may still overtake it.
     fn pass_on(&mut self, effects: &mut Effects) {
-        effects.commanded |= self.leader.effects.commanded & Commanded::TEXT;
+        let text = self.leader.effects.commanded & Commanded::TEXT;
+        effects.commanded |= text;
+        self.has_written |= !text.is_empty();
         if self.contest.is_undecided() {
             return;
         }
@@ -322,7 +361,8 @@ impl Emulator for Recogniser {
         self.history.pause();
         self.may_be_parameter = false;
         self.leader.pause(now);
-        if self.leader.emulator.is_mid_command() && !self.may_print() {
+        let is_doubtful = self.is_awaiting_line_feed() || self.leader.emulator.is_mid_command();
+        if is_doubtful && !self.may_print() {
             self.contest.open(&self.dialects, &self.leader, &mut self.history, now);
         }
         self.contest.pause(now);
@@ -348,7 +388,7 @@ impl Emulator for Recogniser {
         self.finish(effects);
         self.receipt.silence(self.now, effects);
         // A till that has only set its modes so far has yet to show its dialect.
-        self.is_after_silence = !self.screen().cells.iter().all(Cell::is_blank);
+        self.is_after_silence = self.has_text_on_screen();
         self.history.clear();
         self.leader.lower_credit();
     }

@@ -12,8 +12,9 @@ use std::time::{Duration, Instant};
 use crate::protocol::Effects;
 use crate::protocol::character::ascii::{CR, ESC, US};
 
-/// Two rows of 20 characters, with line endings.
-const LONGEST_MESSAGE: usize = 44;
+const ROW_LENGTH: usize = 20;
+/// Two rows, with line endings.
+const LONGEST_MESSAGE: usize = 2 * (ROW_LENGTH + 2);
 /// The same with some commands before them.
 const LONGEST_START: usize = 64;
 /// For this long after a receipt has stopped, more lines are taken for its rest.
@@ -34,6 +35,22 @@ pub struct ReceiptCheck {
     is_guessed_job: bool,
     /// When a receipt last stopped without a command for the display after it.
     stopped_at: Option<Instant>,
+    /// The till has selected the printer since the last silence, and its text was on the screen.
+    has_left_display: bool,
+    /// The till has selected the printer since the last silence.
+    is_new_selection: bool,
+    habit: Habit,
+}
+
+/// What the till's earlier jobs were.
+#[derive(Default, PartialEq, Eq)]
+enum Habit {
+    #[default]
+    Unknown,
+    /// It means the display when it selects the printer.
+    SelectsDisplay,
+    /// It has come back to the display after a receipt. So it has receipts to print.
+    Prints,
 }
 
 #[derive(PartialEq, Eq)]
@@ -68,7 +85,7 @@ impl ReceiptCheck {
         self.may_be_message =
             self.is_after_silence && !self.has_printer && (has_clear || !is_printer_selected);
         match start_of(&self.held) {
-            Start::Display => return Some(std::mem::take(&mut self.held)),
+            Start::Display => return Some(self.take_for_display()),
             Start::Unclear if self.held.len() > LONGEST_START => {}
             Start::Unclear | Start::Screen => return None,
             // After a clear, the next command may still show that the text is for the display.
@@ -88,11 +105,29 @@ impl ReceiptCheck {
 
     /// Call this when the till has sent the display a command.
     pub fn end_job(&mut self, effects: &mut Effects) {
+        let holds_text =
+            !self.held.is_empty() && matches!(start_of(&self.held), Start::Message | Start::Screen);
+        if self.is_passing || self.stopped_at.is_some() || holds_text {
+            self.habit = Habit::Prints;
+        }
+        self.has_left_display = false;
+        self.is_new_selection = false;
         self.release(effects);
         self.is_passing = false;
         self.is_after_silence = false;
         self.is_guessed_job = false;
         self.stopped_at = None;
+    }
+
+    /// Call this when the till has selected the printer.
+    pub fn select_printer(&mut self, has_text_on_screen: bool) {
+        self.is_new_selection = true;
+        self.has_left_display = has_text_on_screen;
+    }
+
+    /// Call this when another dialect takes the lead.
+    pub fn forget_till(&mut self) {
+        self.habit = Habit::Unknown;
     }
 
     /// Call this before a receipt for which the printer was only guessed to be selected. After a
@@ -110,8 +145,8 @@ impl ReceiptCheck {
     /// Returns the held bytes if they are for the display.
     pub fn pause(&mut self, effects: &mut Effects) -> Option<Vec<u8>> {
         match start_of(&self.held) {
-            Start::Screen if self.stopped_at.is_none() => {
-                return Some(std::mem::take(&mut self.held));
+            Start::Screen if self.stopped_at.is_none() && !self.means_printer() => {
+                return Some(self.take_for_display());
             }
             Start::Screen => {}
             _ if self.has_printer => self.release(effects),
@@ -125,10 +160,28 @@ impl ReceiptCheck {
         let may_continue = self.stopped_at.is_some_and(|at| now < at + LONGEST_GAP_IN_RECEIPT);
         let is_for_display = match start_of(&self.held) {
             Start::Screen => true,
-            Start::Message => self.may_be_message && !may_continue,
+            Start::Message => self.may_be_message && has_short_lines(&self.held),
             _ => false,
         };
-        is_for_display.then(|| std::mem::take(&mut self.held))
+        (is_for_display && !may_continue && !self.means_printer()).then(|| self.take_for_display())
+    }
+
+    /// Whether the till has shown that it tells the printer from the display.
+    fn means_printer(&self) -> bool {
+        match self.habit {
+            Habit::Unknown => self.has_left_display,
+            Habit::SelectsDisplay => false,
+            Habit::Prints => true,
+        }
+    }
+
+    fn take_for_display(&mut self) -> Vec<u8> {
+        if self.is_new_selection {
+            self.habit = Habit::SelectsDisplay;
+        }
+        // Whoever has sent these bytes has not sent the last receipt.
+        self.stopped_at = None;
+        std::mem::take(&mut self.held)
     }
 
     /// After a long silence, the next bytes may come from another program.
@@ -139,6 +192,8 @@ impl ReceiptCheck {
         self.release(effects);
         self.is_passing = false;
         self.is_after_silence = true;
+        self.has_left_display = false;
+        self.is_new_selection = false;
     }
 
     fn release(&mut self, effects: &mut Effects) {
@@ -182,6 +237,14 @@ fn start_of(job: &[u8]) -> Start {
         [ESC | US | 0x04 | 0x10, ..] if has_clear => first_command(rest).unwrap_or(Start::Receipt),
         _ => Start::Receipt,
     }
+}
+
+/// A receipt's lines are wider than a row, and empty lines feed the paper after them.
+fn has_short_lines(job: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(skip_shared(job).0);
+    let is_short = |line: &str| line.trim_end().chars().count() <= ROW_LENGTH;
+    let has_one_text = !text.contains(['\r', '\n']);
+    has_one_text || (text.split(['\r', '\n']).all(is_short) && text.matches('\n').count() <= 2)
 }
 
 /// `None` if `job` starts with text, or with a command that a printer may have.

@@ -6,8 +6,9 @@ use super::{DEFINITION, pages};
 use crate::protocol::character::ascii::{CR, ESC, US};
 use crate::protocol::character::glyphs::{GLYPH_BYTES, Packing};
 use crate::protocol::character::grammar::{
-    Area, Blink, ClockFace, Command, Context, ESCAPE_EQUALS, EntryMode, Extent, Grammar, Motion,
-    Parsed, counted_function, define_glyphs, interrupted, position, text_or_unknown, unknown_after,
+    Area, Behaviour, Blink, ClockFace, Command, Context, ESCAPE_EQUALS, EntryMode, Extent, Grammar,
+    Motion, Parsed, counted_function, define_glyphs, interrupted, position, text_or_unknown,
+    unknown_after,
 };
 use crate::protocol::quirks::GlyphFormat;
 use crate::text::NationalSet;
@@ -20,6 +21,7 @@ pub static GRAMMAR: Grammar = Grammar {
     decode,
     prefixes: &[&[ESC], &[US]],
     routes: ESCAPE_EQUALS,
+    behaviour: Behaviour::MAY_HAVE_FOUR_ROWS,
     till_pages: &[pages::EPSON, pages::BIXOLON_EXTRA, pages::PARTNER],
     ..Grammar::TEXT_ONLY
 };

@@ -13,6 +13,7 @@ use super::characters::{self, Characters};
 use super::flow::TextFlow;
 use super::grid::{Grid, GridCell};
 use super::long_line::LongLine;
+use super::narrow::NarrowWrap;
 use super::periods::Periods;
 use crate::protocol::character::grammar::{Behaviour, Blink, Command, EntryMode, Grammar, Query};
 use crate::protocol::character::pages;
@@ -44,6 +45,7 @@ struct ResettableState {
     /// By row, the text of a command that wrote more than the row holds.
     long_rows: BTreeMap<usize, Vec<GridCell>>,
     long_line: LongLine,
+    narrow_wrap: Option<NarrowWrap>,
     lock: Option<Lock>,
     periods: Periods,
     /// A till's self-test is on the screen, and ends with its next command.
@@ -94,6 +96,7 @@ impl ResettableState {
             animations: Vec::new(),
             long_rows: BTreeMap::new(),
             long_line: LongLine::default(),
+            narrow_wrap: None,
             lock: None,
             periods: Periods::default(),
             is_self_testing: false,
@@ -112,6 +115,12 @@ impl ResettableState {
             rotating_rows: 0,
             annunciators: 0,
         }
+    }
+
+    /// Call this when the next character will not continue the last one's line.
+    fn interrupt_line(&mut self, is_line_ending: bool) {
+        self.long_line.interrupt(is_line_ending);
+        self.narrow_wrap = None;
     }
 }
 
@@ -231,6 +240,7 @@ impl DeviceState {
             Command::IbmMode(is_on) => state.is_in_ibm_mode = is_on,
             Command::EntryMode(entry) => {
                 state.grid.entry_modes.fill(entry);
+                state.narrow_wrap = None;
                 if entry == EntryMode::BottomRow {
                     state.grid.move_to(Position::new(rows - 1, 0))?;
                 }
@@ -376,7 +386,7 @@ impl DeviceState {
     pub fn load_row(&mut self, row: usize, cells: &[Cell]) {
         self.stop_animations_on(row);
         self.state.before_routing_text = None;
-        self.state.long_line.interrupt(false);
+        self.state.interrupt_line(false);
         self.state.is_self_testing &= row > 0;
         self.set_written_whole(row, false);
         self.state.blinking_rows = with_bit(self.state.blinking_rows, row, false);

@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::{DeviceState, Lock, with_bit};
 use crate::protocol::character::emulate::characters::merges_into;
 use crate::protocol::character::emulate::grid::GridCell;
+use crate::protocol::character::emulate::narrow::NarrowWrap;
 use crate::protocol::character::grammar::{Behaviour, Command, EntryMode, Extent, Motion, Route};
 use crate::screen::{Attributes, Position};
 
@@ -30,6 +31,8 @@ impl DeviceState {
             }
             Command::Text(_)
             | Command::Character(_)
+            | Command::Punctuated(..)
+            | Command::Backspace
             | Command::Move(_)
             | Command::CarriageReturn
             | Command::LineFeed
@@ -81,10 +84,14 @@ impl DeviceState {
         }
     }
 
+    pub fn pause(&mut self) {
+        self.state.long_line.pause();
+    }
+
     /// Call this after a long silence, since the next text may be another program's.
     pub fn return_to_screen(&mut self) {
         self.state.is_below_screen = false;
-        self.state.long_line.interrupt(false);
+        self.state.interrupt_line(false);
     }
 
     pub(super) fn set_field_blinking(&mut self, on: bool) {
@@ -109,18 +116,18 @@ impl DeviceState {
     pub(super) fn write(&mut self, command: &Command, now: Instant) -> Option<()> {
         let is_plain_text = self.behaves(Behaviour::PLAIN_TEXT);
         let state = &mut self.state;
-        let grid = &mut state.grid;
         match command {
-            Command::CarriageReturn | Command::LineFeed => state.long_line.interrupt(true),
+            Command::CarriageReturn | Command::LineFeed => state.interrupt_line(true),
             Command::WriteRows { .. }
             | Command::Clear(_)
             | Command::SelectRow(_)
             | Command::Backspace
             | Command::MoveToCell(_)
             | Command::MoveTo(_)
-            | Command::Move(_) => state.long_line.interrupt(false),
+            | Command::Move(_) => state.interrupt_line(false),
             _ => {}
         }
+        let grid = &mut state.grid;
         match *command {
             Command::Punctuated(code, mark) => {
                 let mut grid_cell = state.characters.cell_of_code(code);
@@ -178,7 +185,23 @@ impl DeviceState {
         Some(())
     }
 
-    fn put(&mut self, mut grid_cell: GridCell, now: Instant) {
+    fn put(&mut self, grid_cell: GridCell, now: Instant) {
+        let Some(width) = self.options.narrow_width else {
+            return self.put_in_grid(grid_cell, now);
+        };
+        let mut wrap = self.state.narrow_wrap.take();
+        if let Some(wrap) = &mut wrap {
+            wrap.choose_wide(&mut self.state.grid, &mut self.state.flow);
+        }
+        self.put_in_grid(grid_cell, now);
+        let state = &mut self.state;
+        if let Some(wrap) = &mut wrap {
+            wrap.add(grid_cell.cell, &mut state.grid, &mut state.flow);
+        }
+        state.narrow_wrap = wrap.or_else(|| NarrowWrap::start(width, &state.grid, state.flow));
+    }
+
+    fn put_in_grid(&mut self, mut grid_cell: GridCell, now: Instant) {
         self.state.long_line.prepare(&mut self.state.grid);
         self.apply_pending();
         self.replace_whole_row();
