@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Instant;
 
-use super::backlog::Backlog;
+use super::deferred::DeferredParts;
 use super::dialects::{Dialect, Dialects, may_become_opening};
 use super::reader::{Reader, Snapshot};
 
@@ -21,7 +21,7 @@ struct Part {
 pub struct History {
     parts: VecDeque<Part>,
     /// The parts after those. It is empty between two writes.
-    backlog: Backlog,
+    deferred: DeferredParts,
     /// The last byte. `None` after a pause.
     previous: Option<u8>,
     is_in_text: bool,
@@ -47,7 +47,7 @@ impl History {
 
     /// Starts a part. With `may_wait`, its snapshot is put off until [`History::catch_up`].
     pub fn mark(&mut self, leader: &mut Reader, may_wait: bool, now: Instant) {
-        if !may_wait || self.backlog.mark(leader).is_none() {
+        if !may_wait || self.deferred.mark(leader).is_none() {
             self.catch_up(now);
             self.add(Part { start: leader.snapshot(now), bytes: Vec::new() });
         }
@@ -55,7 +55,7 @@ impl History {
 
     /// Takes the snapshots that were put off. Call this before anything but a read changes the leader.
     pub fn catch_up(&mut self, now: Instant) {
-        for (start, bytes) in self.backlog.take(MOST_PARTS, now) {
+        for (start, bytes) in self.deferred.take(MOST_PARTS, now) {
             self.add(Part { start, bytes });
         }
     }
@@ -69,7 +69,7 @@ impl History {
 
     /// The bytes to which the last part's belong, and where those start.
     fn last_part(&mut self) -> Option<(&mut Vec<u8>, usize)> {
-        self.backlog.last_part().or_else(|| Some((&mut self.parts.back_mut()?.bytes, 0)))
+        self.deferred.last_part().or_else(|| Some((&mut self.parts.back_mut()?.bytes, 0)))
     }
 
     pub fn push(&mut self, read: &[u8]) {
@@ -96,7 +96,7 @@ impl History {
 
     pub fn clear(&mut self) {
         self.parts.clear();
-        self.backlog.clear();
+        self.deferred.clear();
     }
 
     /// Call this when another dialect has taken the lead. The snapshots show a misreading, but a

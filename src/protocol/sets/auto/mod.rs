@@ -8,9 +8,9 @@
 //! Only the rows of the screen follow the leader at once. Whatever cannot be taken back, such as a
 //! reply, waits until the contest ends or the till pauses.
 
-mod backlog;
 mod common;
 mod contest;
+mod deferred;
 mod dialects;
 mod history;
 mod reader;

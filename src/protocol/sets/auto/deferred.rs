@@ -20,11 +20,11 @@ struct Stretch {
 
 /// Holds at least the last [`PARTS_FOR_A_COPY`] parts that it was given.
 #[derive(Default)]
-pub struct Backlog {
+pub struct DeferredParts {
     stretches: VecDeque<Stretch>,
 }
 
-impl Backlog {
+impl DeferredParts {
     /// Starts a part. Returns `None` if the leader cannot be copied.
     pub fn mark(&mut self, leader: &Reader) -> Option<()> {
         match self.stretches.back_mut() {
@@ -54,7 +54,7 @@ impl Backlog {
         self.stretches.clear();
     }
 
-    /// Empties the backlog, and returns the snapshots and bytes of its last `count` parts.
+    /// Forgets all parts, and returns the snapshots and bytes of the last `count` parts.
     pub fn take(&mut self, count: usize, now: Instant) -> Vec<(Snapshot, Vec<u8>)> {
         let mut parts = Vec::new();
         while let Some(Stretch { mut reader, mut bytes, part_starts }) = self.stretches.pop_back() {
