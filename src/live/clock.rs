@@ -91,8 +91,9 @@ impl Clock {
                 drop(timers);
                 let [jump] = self.waker.wait([(jumps.as_fd(), PollFlags::POLLIN)], next_due)?;
                 if !jump.is_empty() {
-                    // Setting the timer clears the event. It reports the jump again, as an error.
-                    let _ = watch_for_jump(jumps);
+                    // Reading clears the event, and later jumps are still reported. Setting the timer
+                    // again would spin once the date is past a 32-bit `time_t`.
+                    let _ = jumps.wait();
                     self.call_all_after_jump();
                 }
             }
@@ -108,8 +109,8 @@ impl Clock {
     }
 }
 
-/// Sets a timer that never expires. The kernel cancels it when the time of day jumps, and that makes
-/// it readable.
+/// Sets a timer for the last date that `time_t` holds. The kernel cancels it when the time of day
+/// jumps, and that makes it readable.
 fn watch_for_jump(timer: &TimerFd) -> nix::Result<()> {
     let never = Expiration::OneShot(TimeSpec::new(libc::time_t::MAX, 0));
     timer.set(

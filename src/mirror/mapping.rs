@@ -86,7 +86,9 @@ impl Mapping {
 
     /// Sleeps while the sequence is `seen`, for at most `timeout`. May return early.
     pub fn wait(&self, seen: u32, timeout: Option<Duration>) -> io::Result<()> {
-        let timeout = timeout.map(TimeSpec::from_duration);
+        // The most that a 32-bit `time_t` holds. More could become negative.
+        const LONGEST: Duration = Duration::from_secs(i32::MAX as u64);
+        let timeout = timeout.map(|timeout| TimeSpec::from_duration(timeout.min(LONGEST)));
         match self.futex(libc::FUTEX_WAIT, seen.to_le(), timeout.as_ref().map(AsRef::as_ref)) {
             // EFAULT means that the file has just been truncated.
             Ok(()) | Err(Errno::EAGAIN | Errno::EINTR | Errno::ETIMEDOUT | Errno::EFAULT) => Ok(()),

@@ -123,6 +123,18 @@ fn a_truncated_or_overwritten_mirror_is_an_error_until_the_next_update() {
 }
 
 #[test]
+fn a_timeout_too_long_for_time_t_is_no_error() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let _writer = Writer::open(file.path()).unwrap();
+    let mapping = super::mapping::Mapping::for_waiting(file.reopen().unwrap()).unwrap();
+    // The kernel checks the timeout first, and then returns because the sequence differs.
+    let other = mapping.sequence().unwrap().unwrap() + 2;
+    for timeout in [Duration::from_secs(1 << 31), Duration::MAX] {
+        mapping.wait(other, Some(timeout)).unwrap();
+    }
+}
+
+#[test]
 fn truncating_in_the_middle_of_updates_is_survived() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let mut writer = Writer::open(file.path()).unwrap();
