@@ -1,6 +1,6 @@
 # Each target installs the system packages that it lacks, and says so first.
 
-BUILD_PACKAGES = gcc libc6-dev pkg-config libudev-dev libusb-1.0-0-dev fuse3
+BUILD_PACKAGES = ca-certificates gcc libc6-dev pkg-config libudev-dev libusb-1.0-0-dev fuse3
 # Tools that the tests use on the nodes.
 TEST_PACKAGES = busybox python3 rsync iproute2 socat libjssc-java udev
 # What only test-recipes needs. With Wine, this is a large download.
@@ -10,6 +10,11 @@ RECIPE_PACKAGES = dosbox libgensio-dev librxtx-java libserialport-dev libyaml-0-
 # For deb and test-guest: cargo's profile (dev builds much sooner), and the guest checks to run.
 PROFILE = release
 CHECKS =
+# For deb and test-guest: the Debian architecture, if it is not this machine's. For test-cross and
+# check-cross: only this one of CROSS_ARCHES.
+ARCH =
+CROSS_ARCHES = arm64 armhf i386
+FOR_ARCH = $(if $(filter-out $(shell dpkg --print-architecture),$(ARCH)),scripts/cross $(ARCH))
 # For test-guest: another of Debian's kernel series than the standard one, such as 6.12.
 KERNEL =
 # For test-upgrade: the commit of an earlier release.
@@ -18,7 +23,8 @@ FROM = 6af6e78
 PARTS =
 FUZZ_SECONDS = 300
 
-.PHONY: bench build clients deb demo fuzz lint test test-guest test-recipes test-upgrade packages
+.PHONY: bench build check-cross clients deb demo fuzz lint test test-arm64 test-cross test-guest \
+	test-recipes test-upgrade packages
 
 build: packages
 	cargo build --locked --release
@@ -33,6 +39,15 @@ test: packages clients
 test-recipes: packages clients target/clients/ser2net
 	@scripts/install-packages $(RECIPE_PACKAGES)
 	cargo test --locked --test e2e recipes:: -- --include-ignored
+
+# The unit tests under qemu-user, which is too slow for unoptimised code. CI does not run this.
+test-cross: packages
+	for arch in $(or $(ARCH),$(CROSS_ARCHES)); do \
+		scripts/cross $$arch cargo --config profile.dev.package.poledisp.opt-level=1 test --locked --lib || exit; \
+	done
+
+check-cross: packages
+	for arch in $(or $(ARCH),$(CROSS_ARCHES)); do scripts/cross --no-link $$arch cargo check --locked || exit; done
 
 lint: packages
 	scripts/lint
@@ -58,10 +73,14 @@ target/clients/node/installed: tests/clients/package.json tests/clients/package-
 
 deb: packages
 	@scripts/install-packages build-essential debhelper
-	scripts/build-deb $(PROFILE)
+	$(FOR_ARCH) scripts/build-deb $(PROFILE)
 
 test-guest: deb
-	GUEST_KERNEL=$(KERNEL) tests/guest/run $(CHECKS)
+	GUEST_ARCH=$(ARCH) GUEST_KERNEL=$(KERNEL) tests/guest/run $(CHECKS)
+
+# The arm64 package under systemd on an arm64 kernel. CI does not run this.
+test-arm64:
+	$(MAKE) test-guest ARCH=arm64 CHECKS="10 11 12 16 30"
 
 # This needs the git history, so CI does not run it.
 test-upgrade: deb
@@ -82,3 +101,4 @@ fuzz: packages
 
 packages:
 	@scripts/install-packages $(BUILD_PACKAGES)
+	@scripts/install-rust

@@ -24,6 +24,7 @@ CLEAR = b"\x15"
 ASK_IDENTITY = b"\x1b\x05I"
 IDENTITY = b"D,2,IEE.38470,-01\r"
 PATIENCE = 30
+READ_CALL = {"x86_64": "0", "aarch64": "63"}[os.uname().machine]
 TCGETS2, TCGETA, TCSETA = 0x802C542A, 0x5405, 0x5406
 
 
@@ -57,7 +58,7 @@ def open_raw(vmin=0, vtime=0, flags=0, path=PORT):
 def await_blocked_read(pid):
     """Waits until the daemon has the process's read in hand."""
     deadline = time.monotonic() + PATIENCE
-    while Path(f"/proc/{pid}/syscall").read_text().split()[:2] != ["0", "0x0"]:
+    while Path(f"/proc/{pid}/syscall").read_text().split()[:2] != [READ_CALL, "0x0"]:
         assert time.monotonic() < deadline, "the reader never blocked"
         time.sleep(0.05)
     # Requests are served in order.
