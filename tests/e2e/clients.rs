@@ -64,7 +64,7 @@ fn pyposdisplay_redraws_and_only_the_change_is_sent() {
     rig.sent();
     client(&rig, "pyposdisplay", &["bixolon", "Tea 2.50", "Total 7.50"]);
     eventually(|| rig.nodes.read("line2").trim_end().to_owned(), "Total 7.50");
-    rig.nodes.write("notice", "");
+    rig.nodes.bash(": > notice");
     assert_eq!(rig.sent(), bytes("1F 24 07 02 '7'"));
 }
 

@@ -214,7 +214,7 @@ fn a_damaged_file_of_numbers_does_not_stop_the_daemon() {
 fn a_usb_port_whose_device_is_away_has_nodes_that_take_text() {
     let daemon = Daemon::start(&display(0, "epson", "usb:0000:0001", ""));
     let nodes = daemon.nodes(0);
-    nodes.write("line1", "Hello");
+    nodes.write("line1", "Hello\n");
     assert_eq!(nodes.screen(), ["Hello", ""]);
     eventually(|| nodes.status("last_error"), "cannot open usb:0000:0001: not plugged in");
     assert_eq!(nodes.status("state"), "offline");

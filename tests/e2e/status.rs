@@ -12,7 +12,7 @@ fn one_online_one_unplugged() -> (Daemon, Device) {
     let replaces = format!("replaces = {:?}", device.port());
     let config = display(0, "epson", "sim", "") + &display(2, "iee", device.port(), &replaces);
     let daemon = Daemon::start(&config);
-    daemon.nodes(0).write("text", "Secret purchase\n");
+    daemon.nodes(0).write("line1", "Secret purchase\n");
     daemon.nodes(0).sync();
     (daemon, device)
 }
@@ -54,10 +54,12 @@ fn metrics_have_every_counter_and_no_customers_text() {
         assert!(text.lines().any(|line| line == sample), "no {sample} in {text}");
     }
     assert!(!text.contains("Secret"));
-    for name in include_str!("../../docs/monitoring.md")
+    let documented: Vec<&str> = include_str!("../../docs/monitoring.md")
         .lines()
         .filter_map(|line| line.strip_prefix("| `poledisp_")?.split('`').next())
-    {
+        .collect();
+    assert!(documented.contains(&"up"), "the manual's table of metrics was not found");
+    for name in documented {
         assert!(text.contains(&format!("# TYPE poledisp_{name} ")), "{name} is only in the manual");
     }
 }

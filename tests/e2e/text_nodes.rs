@@ -1,6 +1,6 @@
 //! `lineN`, `text` and `screen`, from a shell and from long-lived programs.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{Read, Seek, Write};
 use std::os::fd::AsFd;
 
@@ -42,7 +42,7 @@ fn each_page_gets_its_own_bytes() {
     ] {
         rig.nodes.write("charset", charset);
         assert!(rig.sent().starts_with(&bytes(select)), "{charset}");
-        rig.nodes.write("line1", text);
+        rig.nodes.write("line1", format!("{text}\n"));
         assert_eq!(rig.sent(), bytes(&format!("0B {codes}")), "{charset}");
         rig.nodes.write("line1", "\n");
         rig.sent();
@@ -154,6 +154,7 @@ fn text_reads_alike_however_it_is_encoded() {
     let (daemon, nodes) = simulated();
     let utf16: Vec<u8> =
         "\u{FEFF}Crème\r\n2€\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let saved = daemon.path("message");
     for file in [
         "\u{FEFF}Crème\r\n2€\r\n\r\n".as_bytes(),
         "Cre\u{300}me\n2€".as_bytes(),
@@ -162,7 +163,8 @@ fn text_reads_alike_however_it_is_encoded() {
         b"Cr\xE8me\n2\x80",
     ] {
         nodes.write("control", "clear");
-        nodes.write("text", file);
+        fs::write(&saved, file).unwrap();
+        nodes.bash(&format!("cat {saved:?} > text"));
         assert_eq!(nodes.screen(), ["Crème", "2€"]);
     }
     daemon.await_log("input_charset");

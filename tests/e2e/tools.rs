@@ -43,9 +43,9 @@ fn every_tool_reads_the_present_value() {
     let rig = Rig::new("epson", "notice_ms = 600000");
     for tool in READERS {
         // Through other nodes, so that the kernel does not know of the change.
-        for (first, notice) in [("Tea", ""), ("Crème brûlée", "Wait\n\n"), ("Jam", "")] {
+        for (first, notice) in [("Tea", ""), ("Crème brûlée", "Wait"), ("Jam", "")] {
             rig.nodes.write("text", format!("{first}\n4.50\n"));
-            rig.nodes.write("notice", notice);
+            rig.nodes.write("notice", format!("{notice}\n\n"));
             assert_eq!(run_tool(&rig, tool, "line1"), format!("{first}\n"), "{tool}");
             for node in ["notice", "screen"] {
                 assert_eq!(run_tool(&rig, tool, node), rig.nodes.read(node), "{tool} {node}");
@@ -86,10 +86,10 @@ fn a_value_that_changes_after_stat_is_neither_cut_nor_padded() {
     for (old, new) in [("9.50\n", "12.50\n"), ("12.50\n", "9.50\n")] {
         // The measured value is kept only for a moment, which a busy machine can miss.
         let read_by_size = || {
-            rig.nodes.write("text", old);
+            rig.nodes.write("text", format!("{old}\n"));
             let mut line = File::open(rig.nodes.path("line1")).unwrap();
             let mut value = vec![0; line.metadata().unwrap().len() as usize];
-            rig.nodes.write("text", new);
+            rig.nodes.write("text", format!("{new}\n"));
             let _ = line.read(&mut value).unwrap();
             (line, String::from_utf8(value).unwrap())
         };
@@ -103,9 +103,9 @@ fn a_value_that_changes_after_stat_is_neither_cut_nor_padded() {
 #[test]
 fn a_reader_that_has_not_asked_for_the_size_gets_the_newest_value() {
     let rig = Rig::new("epson", "");
-    rig.nodes.write("text", "Tea\n");
+    rig.nodes.write("text", "Tea\n\n");
     let mut line = File::open(rig.nodes.path("line1")).unwrap();
-    rig.nodes.write("text", "Chocolate\n");
+    rig.nodes.write("text", "Chocolate\n\n");
     let mut start = [0; 4];
     line.read_exact(&mut start).unwrap();
     assert_eq!(&start, b"Choc");

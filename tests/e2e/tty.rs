@@ -2,11 +2,10 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{ErrorKind, Read, Write};
-use std::os::fd::AsRawFd;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 
 use nix::sys::signal::{Signal, kill};
-use nix::sys::termios::{FlowArg, FlushArg, tcdrain, tcflow, tcflush};
+use nix::sys::termios::{FlushArg, tcdrain, tcflush};
 
 use crate::support::*;
 
@@ -77,22 +76,20 @@ fn a_till_that_never_reads_its_replies_is_not_held_up() {
 }
 
 #[test]
-#[allow(unsafe_code)]
 fn a_client_that_dies_leaves_it_neither_exclusive_nor_stopped() {
-    nix::ioctl_none_bad!(claim, libc::TIOCEXCL);
-    nix::ioctl_read_bad!(read_claim, libc::TIOCGEXCL, libc::c_int);
     let rig = Rig::new("epson", "");
-    let dying = open_tty(&rig.nodes, 0);
-    // SAFETY: the descriptor is open, and the call takes no argument.
-    unsafe { claim(dying.as_raw_fd()) }.unwrap();
-    tcflow(&dying, FlowArg::TCOOFF).unwrap();
-    drop(dying);
-    let mut next = open_tty(&rig.nodes, libc::O_NONBLOCK);
-    next.write_all(b"x").unwrap();
-    let mut is_claimed = 1;
-    // SAFETY: the descriptor is open, and the call writes one int.
-    unsafe { read_claim(next.as_raw_fd(), &mut is_claimed) }.unwrap();
-    assert_eq!(is_claimed, 0);
+    let script = "
+import fcntl, os, sys, termios
+flags, TIOCGEXCL = os.O_RDWR | os.O_NOCTTY, int(sys.argv[1])
+dying = os.open('tty', flags)
+fcntl.ioctl(dying, termios.TIOCEXCL)
+termios.tcflow(dying, termios.TCOOFF)
+os.close(dying)
+following = os.open('tty', flags | os.O_NONBLOCK)
+os.write(following, b'x')
+print('exclusive:', any(fcntl.ioctl(following, TIOCGEXCL, b'????')))";
+    let printed = rig.nodes.bash(&format!("python3 -c \"{script}\" {}", libc::TIOCGEXCL));
+    assert_eq!(printed, "exclusive: False\n");
 }
 
 #[test]

@@ -14,7 +14,7 @@ use crate::support::*;
 fn tube_and_sign() -> Daemon {
     let daemon = Daemon::start(&(display(0, "epson", "sim", "") + &display(3, "m1000", "sim", "")));
     daemon.nodes(0).write("text", "Käse\t3,20€\nTotal\t12,80€\n");
-    daemon.nodes(3).write("text", "SALE\n");
+    daemon.nodes(3).write("line1", "SALE\n");
     daemon
 }
 

@@ -85,8 +85,6 @@ impl Shop {
         }
         let text = spelled(self.oracle.newest_text());
         let port = &mut self.ports[before.ports()[0]];
-        // Every message ends with its lines. A close can come late, because a child process of
-        // another test holds a copy of the handle for a moment.
         match step {
             Step::Line(row) => self.nodes.write(&format!("line{}", row + 1), text + "\n"),
             Step::Text => self.nodes.write("text", self.oracle.rows.map(spelled).join("\n") + "\n"),

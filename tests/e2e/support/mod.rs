@@ -1,4 +1,7 @@
 //! What the tests share: a daemon in a temporary directory, and ptys that stand in for devices.
+//!
+//! A close can come late, because another test's child process holds a copy of every handle until
+//! its `exec`. So end each message with its lines. To test what a close does, use [`Nodes::bash`].
 
 mod console;
 mod daemon;
