@@ -1,4 +1,4 @@
-//! `check`, `demo`, `models` and `decode`.
+//! `check` and `models`.
 
 use std::fs;
 
@@ -33,23 +33,6 @@ fn a_configuration_that_is_missing_or_endless_is_refused_by_name() {
         stderr(run(&["serve", "--config", "/dev/zero"], b""))
             .contains("/dev/zero: a configuration file can have at most 1 MiB")
     );
-}
-
-#[test]
-fn the_demo_prints_its_frames_and_leaves_nothing_behind() {
-    let directory = tempfile::tempdir().unwrap();
-    let printed = stdout(poledisp().arg("demo").env("TMPDIR", directory.path()).output().unwrap());
-    assert!(printed.contains("echo 'Crème brûlée' > "), "{printed}");
-    assert!(printed.contains("|Crème brûlée   4,50€|\n|Total          4,50€|\n"), "{printed}");
-    assert_eq!(fs::read_dir(directory.path()).unwrap().count(), 0);
-}
-
-#[test]
-fn the_demo_works_where_its_path_is_too_long_for_a_socket_address() {
-    let directory = tempfile::Builder::new().prefix(&"long".repeat(50)).tempdir().unwrap();
-    let printed = stdout(poledisp().arg("demo").env("TMPDIR", directory.path()).output().unwrap());
-    assert!(printed.contains("|Crème brûlée   4,50€|\n"), "{printed}");
-    assert_eq!(fs::read_dir(directory.path()).unwrap().count(), 0);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! `demo` in a terminal, with a user who does as it says.
+//! `demo`, in a pipe, and in a terminal with a user who does as it says.
 
 use std::fs;
 use std::path::PathBuf;
@@ -47,6 +47,28 @@ impl Demo {
         eventually(|| self.console.is_restored(), true);
         assert_eq!(fs::read_dir(self.directory.path()).unwrap().count(), 0);
     }
+}
+
+#[test]
+fn a_pipe_gets_the_frames_and_nothing_is_left_behind() {
+    // The second path is too long for a socket address.
+    for prefix in ["short".to_owned(), "long".repeat(50)] {
+        let directory = TempDir::with_prefix(prefix).unwrap();
+        let output = poledisp().arg("demo").env("TMPDIR", directory.path()).output().unwrap();
+        let printed = stdout(output);
+        assert!(printed.contains("echo 'Crème brûlée' > "), "{printed}");
+        assert!(printed.contains("|Crème brûlée   4,50€|\n|Total          4,50€|\n"), "{printed}");
+        assert_eq!(fs::read_dir(directory.path()).unwrap().count(), 0);
+    }
+}
+
+#[test]
+fn a_terminal_gets_the_sale_in_dots_until_ctrl_c() {
+    let mut demo = Demo::start();
+    demo.console.await_text("echo 'Crème brûlée' > ");
+    let is_braille = |dots| ('⠁'..='⣿').contains(&dots);
+    eventually(|| demo.console.screen().contents().contains(is_braille), true);
+    demo.end_with("\x03");
 }
 
 #[test]

@@ -140,20 +140,11 @@ fn a_nak_repaints_a_bd202_and_silence_does_not() {
 #[test]
 fn the_daemon_follows_a_bd202_to_its_new_speed_and_set() {
     let mut rig = Rig::new("bd202", "");
-    let speed = |rig: &Rig| {
-        stdout(
-            std::process::Command::new("stty")
-                .arg("speed")
-                .stdin(rig.device.terminal())
-                .output()
-                .unwrap(),
-        )
-    };
     rig.nodes.bash("echo Hello > line1; echo 'save 2' > control");
     assert!(rig.sent().ends_with(&bytes("'Hello' 04 01 53 32 17")));
     rig.nodes.write("control", "baud 19200");
     assert!(rig.sent().starts_with(&bytes("04 01 42 37 4E 17")));
-    assert_eq!(speed(&rig), "19200\n");
+    assert_eq!(rig.device.baud(), 19200);
     rig.nodes.write("control", "mode epson");
     let wire = rig.sent();
     assert_eq!(
@@ -163,9 +154,9 @@ fn the_daemon_follows_a_bd202_to_its_new_speed_and_set() {
 
     rig.daemon.stop(Signal::SIGTERM);
     rig.daemon.restart();
-    assert_eq!((rig.nodes.status("model"), speed(&rig)), ("bd202-epson".into(), "19200\n".into()));
+    assert_eq!((rig.nodes.status("model"), rig.device.baud()), ("bd202-epson".into(), 19200));
     rig.daemon.reload(&display(0, "bd202", rig.device.port(), "baud = 4800"));
-    assert_eq!((rig.nodes.status("model"), speed(&rig)), ("bd202".into(), "4800\n".into()));
+    assert_eq!((rig.nodes.status("model"), rig.device.baud()), ("bd202".into(), 4800));
 }
 
 #[test]

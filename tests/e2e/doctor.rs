@@ -11,9 +11,7 @@ use crate::support::*;
 
 /// Returns the report. Checks that the exit status agrees, and that each fault has a command.
 fn doctor(daemon: &Daemon, more: &[&str]) -> String {
-    let mut command = daemon.subcommand(&["doctor"]);
-    command.arg("--config");
-    let output = command.arg(daemon.path("poledisp.toml")).args(more).output().unwrap();
+    let output = doctor_command(daemon).args(more).output().unwrap();
     let report = String::from_utf8(output.stdout).unwrap();
     let expected_code = if report.contains("FAULT") { 1 } else { 0 };
     assert_eq!(output.status.code(), Some(expected_code), "{report}");
@@ -76,7 +74,7 @@ fn a_locked_port_is_blamed_on_its_holder_and_a_missing_one_on_the_plug() {
 fn it_tells_a_frozen_daemon_from_a_dead_mount_and_a_stopped_one() {
     let mut daemon = Daemon::start(&display(0, "epson", "sim", ""));
     daemon.freeze();
-    let frozen = daemon.subcommand(&["doctor"]).output();
+    let frozen = doctor_command(&daemon).output();
     daemon.stop(Signal::SIGKILL);
     assert_says(
         &String::from_utf8_lossy(&frozen.unwrap().stdout),
@@ -110,7 +108,7 @@ fn a_forgotten_reload_is_fixed_by_the_command_given() {
 fn another_account_can_be_checked() {
     let daemon = Daemon::start(&display(0, "epson", "sim", ""));
     assert_says(&doctor(&daemon, &["--user", "daemon"]), "FAULT  group: daemon is not in ");
-    let unknown = daemon.subcommand(&["doctor", "--user", "no such"]).output().unwrap();
+    let unknown = doctor_command(&daemon).args(["--user", "no such"]).output().unwrap();
     assert_says(&stderr(unknown), "there is no user \"no such\"");
 }
 

@@ -26,8 +26,7 @@ fn several_displays_are_independent() {
 #[test]
 fn the_port_is_raw_exclusive_and_at_any_speed() {
     let rig = Rig::new("epson", "baud = 14400\nframing = \"8N2\"");
-    let port = serial2::SerialPort::from(std::os::fd::OwnedFd::from(rig.device.terminal()));
-    let settings = port.get_configuration().unwrap();
+    let settings = rig.device.settings();
     assert_eq!(
         (settings.get_baud_rate().unwrap(), settings.get_stop_bits().unwrap()),
         (14400, serial2::StopBits::Two)
@@ -50,7 +49,7 @@ fn nodes_exist_before_the_device_and_outlive_it() {
     for text in ["early", "again"] {
         eventually(|| nodes.status("state"), "offline");
         line.write_all(format!("{text}\n").as_bytes()).unwrap();
-        assert_eq!(line.sync_all().unwrap_err().raw_os_error(), Some(libc::EIO));
+        assert_eq!(fsync(&line), Err(libc::EIO));
         assert!(nodes.status("last_error").contains(device.port()));
         device.plug_in();
         nodes.sync();
@@ -68,7 +67,7 @@ fn a_stuck_port_delays_no_writer_and_then_gets_only_the_newest_screen() {
         line.write_all(format!("{count}\n").as_bytes()).unwrap();
     }
     eventually(|| rig.nodes.status("state"), "stalled");
-    assert_eq!(line.sync_all().unwrap_err().raw_os_error(), Some(libc::EIO));
+    assert_eq!(fsync(&line), Err(libc::EIO));
     rig.device.set_draining(true);
     assert_eq!(rig.sent(), bytes("0B '10000'"));
     assert_eq!(rig.nodes.status("state"), "online");

@@ -33,7 +33,6 @@ fn a_price_and_a_lamp_outlast_a_replug_and_a_restart() {
 #[test]
 fn a_tills_drawer_command_is_counted_and_not_passed_on() {
     let rig = Rig::new("led8", "input = \"led8\"");
-    rig.sent();
     rig.nodes.write("stream", bytes("02 4D 1B 73 34 1B 51 41 '0.50' 0D"));
     assert_eq!(rig.sent(), bytes("1B 73 34 1B 51 41 '0.50' 0D"));
     assert_eq!(rig.nodes.status("unknown_commands"), "1");

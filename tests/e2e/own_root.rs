@@ -14,9 +14,7 @@ struct Pasted(Child);
 
 impl Pasted {
     fn from_doctor(daemon: &Daemon) -> Pasted {
-        let mut doctor = daemon.subcommand(&["doctor"]);
-        let report = doctor.arg("--config").arg(daemon.path("poledisp.toml")).output().unwrap();
-        let report = String::from_utf8(report.stdout).unwrap();
+        let report = doctor_report(daemon);
         let after_fault = report.lines().skip_while(|line| !line.starts_with("FAULT")).skip(1);
         let commands: Vec<&str> =
             after_fault.map_while(|line| line.trim_start().strip_prefix("$ ")).collect();

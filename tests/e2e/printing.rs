@@ -16,10 +16,6 @@ fn receipt(length: usize) -> Vec<u8> {
     (b'a'..=b'z').cycle().take(length).collect()
 }
 
-fn fsync(file: &File) -> Result<(), i32> {
-    file.sync_all().map_err(|error| error.raw_os_error().unwrap())
-}
-
 /// A rig whose printer has sent XOFF after the first bytes of a job, which goes on with `rest`.
 fn paused_in_mid_job(more: &str, rest: &[u8]) -> (Rig, File) {
     let rig = Rig::new("epson", &[PRINTER, XON_XOFF, more].concat());
@@ -52,8 +48,7 @@ fn a_busy_printer_holds_its_job_for_longer_than_a_sign_may_and_the_till_goes_on(
     rig.nodes.write("stream", "Next sale");
     assert_eq!(fsync(&printer), Err(libc::EAGAIN));
     assert_eq!(rig.nodes.status("state"), "stalled");
-    let report = rig.daemon.subcommand(&["doctor"]).output().unwrap().stdout;
-    let report = String::from_utf8(report).unwrap();
+    let report = doctor_report(&rig.daemon);
     assert!(report.contains("is busy (XOFF)") && report.contains("paper"), "{report}");
     assert!(!report.contains("poledisp serve"), "a restart would lose the job: {report}");
     // Without a printer, an XOFF ends after 10 s.

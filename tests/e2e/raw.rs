@@ -7,7 +7,7 @@ use crate::support::*;
 #[test]
 fn no_other_signs_message_lands_inside_raw_bytes() {
     let device = Device::new();
-    let sign = |address| display(address, "m1000", device.port(), &format!("address = {address}"));
+    let sign = |address| m1000_at(address, &device);
     let daemon = Daemon::start(&(sign(1) + &sign(2) + "scroll_step_ms = 10"));
     daemon.nodes(2).write("line1", "A row that is long enough to scroll all the time\n");
     let script = bytes("1B '1A' 78*240 0D").repeat(4);
@@ -20,7 +20,7 @@ fn no_other_signs_message_lands_inside_raw_bytes() {
 #[test]
 fn a_raw_message_that_is_left_open_does_not_swallow_another_signs() {
     let device = Device::new();
-    let sign = |address| display(address, "m1000", device.port(), &format!("address = {address}"));
+    let sign = |address| m1000_at(address, &device);
     let daemon = Daemon::start(&(sign(1) + &sign(2)));
     daemon.nodes(2).sync();
     daemon.nodes(1).write("raw", bytes("1B '01A' 'no end'"));
@@ -50,11 +50,10 @@ fn raw_bytes_that_an_unplug_loses_fail_the_fsync() {
     rig.device.set_draining(false);
     let mut raw = rig.nodes.open("raw");
     raw.write_all(&bytes("1F 58 02")).unwrap();
-    let fsync = || raw.sync_all().map_err(|error| error.raw_os_error().unwrap());
-    assert_eq!(fsync(), Err(libc::EAGAIN));
+    assert_eq!(fsync(&raw), Err(libc::EAGAIN));
     rig.device.unplug();
     rig.daemon.await_log("3 raw bytes were lost");
     rig.device.plug_in();
     rig.nodes.sync();
-    assert_eq!(fsync(), Err(libc::EIO));
+    assert_eq!(fsync(&raw), Err(libc::EIO));
 }

@@ -5,14 +5,13 @@ use crate::support::*;
 #[test]
 fn a_sign_that_moves_off_a_shared_port_is_painted_on_its_new_one_and_back() {
     let (shared, own) = (Device::new(), Device::new());
-    let sign = |number, port| display(number, "m1000", port, &format!("address = {number}"));
-    let together = sign(1, shared.port()) + &sign(2, shared.port());
+    let together = m1000_at(1, &shared) + &m1000_at(2, &shared);
     let daemon = Daemon::start(&together);
     let nodes = daemon.nodes(2);
     nodes.write("line1", "Moved\n");
     nodes.sync();
 
-    daemon.reload(&(sign(1, shared.port()) + &sign(2, own.port())));
+    daemon.reload(&(m1000_at(1, &shared) + &m1000_at(2, &own)));
     nodes.sync();
     assert!(contains(&own.history(), b"Moved"));
 
@@ -26,8 +25,7 @@ fn a_sign_that_moves_off_a_shared_port_is_painted_on_its_new_one_and_back() {
 #[test]
 fn a_sign_that_moves_to_a_missing_port_is_offline() {
     let (shared, missing) = (Device::new(), Device::unplugged());
-    let sign = |number, port| display(number, "m1000", port, &format!("address = {number}"));
-    let daemon = Daemon::start(&(sign(1, shared.port()) + &sign(2, shared.port())));
-    daemon.reload(&(sign(1, shared.port()) + &sign(2, missing.port())));
+    let daemon = Daemon::start(&(m1000_at(1, &shared) + &m1000_at(2, &shared)));
+    daemon.reload(&(m1000_at(1, &shared) + &m1000_at(2, &missing)));
     assert_eq!([1, 2].map(|number| daemon.nodes(number).status("state")), ["online", "offline"]);
 }

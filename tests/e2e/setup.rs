@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use std::process::Output;
 
 use nix::sys::signal::Signal;
-use nix::sys::termios::{BaudRate, cfgetospeed, tcgetattr};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -123,7 +122,7 @@ fn identify_finds_the_speed_and_the_set_and_writes_them_down() {
     let card = ["[     cd5220     ]", "[  command set   ]"];
     assert!(said.contains("\"19200 baud\"") && said.contains(card[0]), "{said}");
     assert_eq!(decoded_screen("cd5220", &device.history()), card);
-    assert_eq!(cfgetospeed(&tcgetattr(device.terminal()).unwrap()), BaudRate::B19200);
+    assert_eq!(device.baud(), 19200);
     assert!(drop_ins(&daemon)[0].ends_with("model = \"partner-cd5220\"\nbaud = 19200\n"));
 }
 

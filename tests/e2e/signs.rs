@@ -8,22 +8,10 @@ use poledisp::mirror::Reader;
 
 use crate::support::*;
 
-/// The messages for one address.
-fn addressed_to(address: usize, wire: &[u8]) -> Vec<u8> {
-    let prefix = bytes(&format!("1B '{address:02}A'"));
-    wire.split_inclusive(|byte| *byte == b'\r')
-        .filter(|message| message.starts_with(&prefix))
-        .flatten()
-        .copied()
-        .collect()
-}
-
 #[test]
 fn ninety_nine_signs_share_a_port_and_a_busy_one_starves_none() {
     let device = Device::new();
-    let sign = |address| {
-        display(address, "m1000", device.port(), &format!("address = {address}\nbaud = 460800"))
-    };
+    let sign = |address| m1000_at(address, &device) + "baud = 460800\n";
     let daemon = Daemon::start(&(1..=99).map(sign).collect::<String>());
     for address in 2..=99 {
         daemon.nodes(address).write("line1", format!("Sign {address}\n"));
@@ -50,7 +38,7 @@ fn ninety_nine_signs_share_a_port_and_a_busy_one_starves_none() {
 #[test]
 fn a_broadcast_reaches_every_sign_on_the_port_and_no_other() {
     let device = Device::new();
-    let sign = |address| display(address, "m1000", device.port(), &format!("address = {address}"));
+    let sign = |address| m1000_at(address, &device);
     let config = (1..=3).map(sign).collect::<String>() + &display(4, "m1000", "sim", "");
     let mut daemon = Daemon::start(&config);
     daemon.nodes(2).bash("echo 'broadcast text Fire drill|Leave now' > control");
@@ -81,7 +69,7 @@ fn a_broadcast_reaches_every_sign_on_the_port_and_no_other() {
 #[test]
 fn raw_bytes_for_every_sign_do_not_spoil_a_neighbours_next_price() {
     let device = Device::new();
-    let sign = |address| display(address, "m1000", device.port(), &format!("address = {address}"));
+    let sign = |address| m1000_at(address, &device);
     let daemon = Daemon::start(&(1..=2).map(sign).collect::<String>());
     let to_every_sign = bytes("1B '3F' 0C 'Fire drill' 0D");
     for _ in 0..2 {

@@ -39,9 +39,7 @@ fn a_fifo_in_conf_d_is_refused_by_name_at_a_check_a_reload_and_a_start() {
     daemon.reload(&config);
     daemon.await_log(REFUSAL);
     assert_eq!(daemon.nodes(0).status("state"), "online");
-    let mut doctor = daemon.subcommand(&["doctor"]);
-    let advice = output_of(doctor.arg("--config").arg(daemon.path("poledisp.toml"))).stdout;
-    let advice = String::from_utf8(advice).unwrap();
+    let advice = String::from_utf8(output_of(&doctor_command(&daemon)).stdout).unwrap();
     assert!(advice.contains("conf.d/pipe.disabled"), "{advice}");
     daemon.stop(Signal::SIGTERM);
     assert!(stderr(output_of(&daemon.serve_command())).contains(REFUSAL));

@@ -9,8 +9,7 @@ use crate::support::*;
 
 fn speed(daemon: &Daemon, device: &Device) -> u32 {
     daemon.nodes(0).sync();
-    let port = serial2::SerialPort::from(std::os::fd::OwnedFd::from(device.terminal()));
-    port.get_configuration().unwrap().get_baud_rate().unwrap()
+    device.baud()
 }
 
 fn bd202(device: &Device) -> String {

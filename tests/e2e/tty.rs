@@ -113,8 +113,7 @@ fn a_flush_that_loses_a_price_is_logged_and_counted_and_doctor_notes_it() {
 
     assert_eq!(rig.nodes.status("tty_flushes"), "1");
     rig.daemon.await_log("poledisp0: tty: the till has flushed this pty");
-    let report = rig.daemon.subcommand(&["doctor"]).output().unwrap().stdout;
-    let report = String::from_utf8(report).unwrap();
+    let report = doctor_report(&rig.daemon);
     assert!(report.contains("note   poledisp0: 1 flushes of the pty may have lost"), "{report}");
 }
 

@@ -1,4 +1,4 @@
-//! `watch`, and the demo's live picture, through a pty.
+//! `watch`, through a pty.
 
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
@@ -185,20 +185,4 @@ fn a_display_that_is_not_there_is_named() {
     assert!(
         stderr(daemon.subcommand(&["watch"]).output().unwrap()).contains("there is no display")
     );
-}
-
-#[test]
-fn the_demo_draws_its_sale_in_dots_and_cleans_up() {
-    let directory = tempfile::tempdir().unwrap();
-    let mut console = Console::start(poledisp().arg("demo").env("TMPDIR", directory.path()));
-    console.await_text("echo 'Crème brûlée' > ");
-    console.await_text("╭─ poledisp0 online");
-    eventually(
-        || console.screen().contents().chars().any(|dots| ('⠁'..='⣿').contains(&dots)),
-        true,
-    );
-    console.press("\x03");
-    assert!(console.await_exit().success());
-    eventually(|| console.is_restored(), true);
-    assert_eq!(fs::read_dir(directory.path()).unwrap().count(), 0);
 }

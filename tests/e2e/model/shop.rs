@@ -345,12 +345,12 @@ impl Shop {
         nodes.extend(self.oracle.setup.has_printer.then_some((Node::Printer, "printer")));
         let mut reporters = Vec::new();
         for (node, name) in nodes {
-            let fsync = || {
-                let result = self.nodes.open(name).sync_all().map_err(|error| error.raw_os_error());
-                reporters.extend((result == Err(Some(libc::EIO))).then_some(node));
+            let ask = || {
+                let result = fsync(&self.nodes.open(name));
+                reporters.extend((result == Err(libc::EIO)).then_some(node));
                 result
             };
-            eventually(fsync, Ok(()));
+            eventually(ask, Ok(()));
         }
         reporters
     }

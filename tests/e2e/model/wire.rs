@@ -98,9 +98,7 @@ impl Wire {
         if model != Model::M1000 {
             return self.glass.clone();
         }
-        let address = bytes(&format!("1B '0{}A'", display + 1));
-        let messages = self.glass.split_inclusive(|byte| *byte == b'\r');
-        messages.filter(|message| message.starts_with(&address)).flatten().copied().collect()
+        addressed_to(display + 1, &self.glass)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{Read, Write};
+use std::os::fd::OwnedFd;
 use std::os::unix::fs::{OpenOptionsExt, symlink};
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard};
@@ -115,5 +116,13 @@ impl Device {
     /// The port as the daemon has set it up.
     pub fn terminal(&self) -> File {
         self.drained().as_ref().unwrap().slave.try_clone().unwrap()
+    }
+
+    pub fn settings(&self) -> serial2::Settings {
+        serial2::SerialPort::from(OwnedFd::from(self.terminal())).get_configuration().unwrap()
+    }
+
+    pub fn baud(&self) -> u32 {
+        self.settings().get_baud_rate().unwrap()
     }
 }

@@ -19,6 +19,7 @@ pub use own_network::{has_own_network, set_network};
 pub use service::Service;
 
 use std::fmt::Debug;
+use std::fs::File;
 use std::io::Write;
 use std::process::{Command, Output, Stdio};
 use std::thread;
@@ -64,6 +65,23 @@ pub fn stderr(output: Output) -> String {
     String::from_utf8(output.stderr).unwrap()
 }
 
+/// `poledisp doctor`, aimed at this daemon and its configuration.
+pub fn doctor_command(daemon: &Daemon) -> Command {
+    let mut command = daemon.subcommand(&["doctor"]);
+    command.arg("--config").arg(daemon.path("poledisp.toml"));
+    command
+}
+
+/// What `doctor` prints, whether or not it finds a fault.
+pub fn doctor_report(daemon: &Daemon) -> String {
+    String::from_utf8(doctor_command(daemon).output().unwrap().stdout).unwrap()
+}
+
+/// The error is an errno.
+pub fn fsync(file: &File) -> Result<(), i32> {
+    file.sync_all().map_err(|error| error.raw_os_error().unwrap())
+}
+
 /// Calls `look` again and again until it returns `expected`. Fails after [`TIME_LIMIT`].
 #[track_caller]
 pub fn eventually<T: PartialEq<E> + Debug, E: Debug>(mut look: impl FnMut() -> T, expected: E) {
@@ -91,6 +109,21 @@ pub fn display(number: usize, model: &str, port: &str, more: &str) -> String {
     format!(
         "[[display]]\nnumber = {number}\nmodel = \"{model}\"\nport = \"{port}\"\n{quiet}{more}\n"
     )
+}
+
+/// The table of an M1000 whose number is its address.
+pub fn m1000_at(address: usize, device: &Device) -> String {
+    display(address, "m1000", device.port(), &format!("address = {address}"))
+}
+
+/// The messages on `wire` that are for the M1000 at `address`.
+pub fn addressed_to(address: usize, wire: &[u8]) -> Vec<u8> {
+    let prefix = bytes(&format!("1B '{address:02}A'"));
+    wire.split_inclusive(|byte| *byte == b'\r')
+        .filter(|message| message.starts_with(&prefix))
+        .flatten()
+        .copied()
+        .collect()
 }
 
 /// A daemon with one display on a pty. The bytes that initialise the device have already been
