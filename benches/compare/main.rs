@@ -8,11 +8,13 @@ mod lcdd;
 mod neighbours;
 mod process;
 mod ptys;
+mod repaint;
 mod signs;
 mod subject;
 #[allow(dead_code, unused_imports)]
 #[path = "../../tests/e2e/support/mod.rs"]
 mod support;
+mod unplugged;
 
 use std::io::Write;
 use std::process::Command;
@@ -21,7 +23,7 @@ use std::time::{Duration, Instant};
 
 use ptys::TimedPtys;
 use subject::{Poledisp, Subject};
-use support::{Daemon, Device, bytes, display};
+use support::{Daemon, bytes, display};
 
 const CHECKOUT: &str = include_str!("../../tests/data/checkout.tsv");
 const CLOCK: &str = include_str!("../../tests/data/clock.tsv");
@@ -45,6 +47,8 @@ fn main() {
         ("neighbours", neighbours::compare),
         ("dialects", dialects::compare),
         ("decode", decode::compare),
+        ("repaint", repaint::compare),
+        ("unplugged", unplugged::measure),
     ];
     for (name, part) in parts {
         if chosen.is_empty() || chosen.iter().any(|word| word == name) {
@@ -189,29 +193,10 @@ fn scale() {
 }
 
 fn faults() {
-    let (device, ptys) = (Device::new(), TimedPtys::new(1));
+    let ptys = TimedPtys::new(1);
     let daemon = Daemon::start(
-        &[
-            display(0, "epson", device.port(), ""),
-            display(1, "epson", "sim", ""),
-            display(2, "epson", ptys.port(0), ""),
-        ]
-        .concat(),
+        &[display(1, "epson", "sim", ""), display(2, "epson", ptys.port(0), "")].concat(),
     );
-    daemon.nodes(0).write("text", "A full row of text..\nand another one: end\n");
-    let returns = (0..20).map(|round| {
-        device.unplug();
-        sleep(Duration::from_millis(300 + round * 13));
-        device.plug_in();
-        let plugged = Instant::now();
-        support::eventually(|| device.history().ends_with(b"end"), true);
-        plugged.elapsed() + BYTE_TIME * 48
-    });
-    println!(
-        "A port's return to the right screen, with power_up_ms = 0\n  poledisp  {}",
-        summary(returns.collect())
-    );
-
     println!("Write to first byte while another display is flooded");
     let mut text = daemon.nodes(2).open("text");
     for (program, node) in [(&["yes"][..], "line1"), (&["cat", "/dev/urandom"], "stream")] {

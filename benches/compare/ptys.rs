@@ -58,6 +58,13 @@ impl TimedPtys {
         &self.slaves[pty].0
     }
 
+    /// Closes the masters, although the daemon has the slaves open. The thread ends at
+    /// the next byte, since nobody takes it.
+    pub fn hang_up(self) {
+        drop(self.arrivals);
+        nix::unistd::write(&self.slaves[0].1, b"x").unwrap();
+    }
+
     pub fn next(&self) -> Arrival {
         self.arrivals.recv_timeout(TIME_LIMIT).expect("no bytes arrived")
     }
