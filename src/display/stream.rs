@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::content::RowSource;
-use super::outbox::Burst;
+use super::outbox::Drawn;
 use super::till_emulator::TillEmulator;
 use super::{Display, Now, PrintSource, Refusal, Replies, Setup};
-use crate::protocol::{Effects, SkippedCommand};
+use crate::protocol::{Commanded, Effects, SkippedCommand};
 use crate::text::MarkedUtf16;
 
 /// The two nodes that a till can write to. Replies go back to the one that it used.
@@ -40,12 +40,19 @@ impl Display {
         now: Now,
     ) -> Result<(), Refusal> {
         self.outbox.check_stream_room(bytes.len())?;
-        self.outbox.hold_for_burst(Burst::after(bytes, self.model()), now.instant);
         self.note_write(now);
         if self.takeover.is_some() {
             self.share_rows_with_till(0..self.rows(), now);
         }
         let effects = self.till_emulator(now).feed(bytes, utf16, now.instant);
+        let drawn = if !effects.commanded.contains(Commanded::TEXT) {
+            Drawn::Nothing
+        } else if self.till_emulator(now).has_repainted() {
+            Drawn::WholeScreen
+        } else {
+            Drawn::Part
+        };
+        self.outbox.hold_for_burst(bytes, drawn, &self.setup.model, now.instant);
         // A receipt must not end a marquee, or the text from before it would come back.
         let may_replace = self.takeover.is_some() || self.outbox.has_raw_text();
         if may_replace && self.till_emulator(now).has_drawn(bytes, &effects) {

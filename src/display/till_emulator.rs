@@ -138,6 +138,7 @@ impl TillEmulator {
     /// `utf16` belongs to the handle that wrote the bytes.
     pub fn feed(&mut self, bytes: &[u8], utf16: &mut MarkedUtf16, now: Instant) -> Effects {
         let mut effects = self.advance(now);
+        self.emulator.start_write();
         match utf16.decode(bytes, || self.emulator.is_between_commands()) {
             Some(text) => self.emulator.feed_text(&text, now, &mut effects),
             None => self.emulator.feed(bytes, now, &mut effects),
@@ -168,7 +169,17 @@ impl TillEmulator {
     }
 
     pub fn deadline(&self) -> Option<Instant> {
-        [self.settle_at, self.abandon_at, self.next_change].into_iter().flatten().min()
+        [self.timeout(), self.next_change].into_iter().flatten().min()
+    }
+
+    /// When the till's silence next has an effect.
+    pub fn timeout(&self) -> Option<Instant> {
+        [self.settle_at, self.abandon_at].into_iter().flatten().min()
+    }
+
+    /// Whether the bytes that were just fed are a whole screen.
+    pub fn has_repainted(&self) -> bool {
+        self.emulator.has_repainted()
     }
 
     /// Whether the till's print job is still open.

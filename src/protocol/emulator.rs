@@ -36,6 +36,15 @@ pub trait Emulator: Send {
         self.feed(text.as_bytes(), now, effects);
     }
 
+    /// Call this before the bytes that [`Emulator::has_repainted`] is to judge.
+    fn start_write(&mut self) {}
+
+    /// Whether the bytes since [`Emulator::start_write`] are a whole screen: they have replaced
+    /// every cell, every row has text, and the last text has reached the end of its row or its line.
+    fn has_repainted(&self) -> bool {
+        false
+    }
+
     /// Whether the next byte is surely for the display, and is not part of an unfinished command.
     fn is_between_commands(&self) -> bool {
         false

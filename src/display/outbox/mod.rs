@@ -5,6 +5,7 @@
 //! as sent until [`Outbox::transmitted`] says so, so the port can drop a transmission that it has
 //! not started, and ask again.
 
+mod burst;
 mod delivery;
 mod link_status;
 mod losses;
@@ -20,18 +21,19 @@ mod tests;
 mod transmission;
 mod updater;
 
+pub use burst::Drawn;
 pub use delivery::{Delivery, SyncPoint, Unsent};
 pub use link_status::{LinkState, LinkStatus, PortError, PortErrorKind};
 pub use losses::{ByteNode, Loss};
 pub use print_queue::PrintSource;
 pub use replies::Received;
 pub use transmission::{Next, Transmission};
-pub use updater::{Arrival, Burst};
+pub use updater::Arrival;
 
 use std::time::Instant;
 
 use super::{Refusal, Setup};
-use crate::protocol::{Action, Encoder, Frame, Routing, SerialSettings};
+use crate::protocol::{Action, Encoder, Frame, Model, Routing, SerialSettings};
 use losses::{LossReason, Losses};
 use print_queue::PrintQueue;
 use queue::{Item, Queue};
@@ -164,8 +166,8 @@ impl Outbox {
     }
 
     /// Keeps the next screen back until the till has finished its burst of writes.
-    pub fn hold_for_burst(&mut self, burst: Burst, now: Instant) {
-        self.updater.hold_for_burst(burst, now);
+    pub fn hold_for_burst(&mut self, bytes: &[u8], drawn: Drawn, model: &Model, now: Instant) {
+        self.updater.burst.add(bytes, drawn, model, now);
     }
 
     /// Call this before queueing `length` more bytes for the device.

@@ -4,7 +4,7 @@
 use std::time::{Duration, Instant};
 
 use super::*;
-use crate::protocol::{FrameCell, Model, models};
+use crate::protocol::{FrameCell, models};
 use crate::test_notation::bytes;
 
 const FIRST: PrintSource = PrintSource::Handle(1);
@@ -214,7 +214,7 @@ fn a_refresh_comes_at_its_interval_unless_the_device_draws_by_itself() {
 #[test]
 fn a_burst_holds_the_screen_back_but_not_the_printer() {
     let mut bench = Bench::ready("epson");
-    bench.outbox.hold_for_burst(Burst::TEXT, bench.now);
+    bench.outbox.hold_for_burst(b"Total", Drawn::Part, &bench.model, bench.now);
     bench.show("Total");
     bench.print_job(FIRST, "one");
     bench.print_job(SECOND, "two");

@@ -2,46 +2,12 @@
 
 use std::time::{Duration, Instant};
 
+use super::burst::Burst;
 use crate::protocol::{Change, Encoder, Frame, Model, Wire};
 
 /// A device that refuses every command, or a noisy cable, causes at most one initialisation in
 /// this time.
 const RECOVERY_INTERVAL: Duration = Duration::from_secs(1);
-/// A write of this many bytes is unlikely to be a piece of a number.
-const SEVERAL_CHARACTERS: usize = 8;
-
-/// How long a frame waits for more of a till's writes.
-#[derive(Clone, Copy)]
-pub struct Burst {
-    /// Writes that are this close together become one frame.
-    gap: Duration,
-    /// A till that never pauses still gets a frame this often.
-    longest: Duration,
-}
-
-impl Burst {
-    /// Long enough that "clear, then draw" does not flicker.
-    pub const TEXT: Burst =
-        Burst { gap: Duration::from_millis(15), longest: Duration::from_millis(100) };
-    /// On a numeric display, half of a number looks like a whole one.
-    const NUMERIC: Burst =
-        Burst { gap: Duration::from_millis(150), longest: Duration::from_millis(300) };
-
-    /// The wait after a till has written `bytes`.
-    pub fn after(bytes: &[u8], model: &Model) -> Burst {
-        let is_in_number =
-            |byte: &u8| matches!(byte, b'0'..=b'9' | 0x80..) || b".,' -\0".contains(byte);
-        if !model.abilities.numeric {
-            Burst::TEXT
-        } else if !bytes.last().is_some_and(is_in_number) {
-            Burst::NUMERIC
-        } else if bytes.len() >= SEVERAL_CHARACTERS {
-            Burst { longest: Duration::from_secs(1), ..Burst::NUMERIC }
-        } else {
-            Burst { longest: Duration::from_secs(3), ..Burst::NUMERIC }
-        }
-    }
-}
 
 /// How a port came to be open, which tells whether the device is ready for bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,10 +39,7 @@ pub struct ScreenUpdater {
     shown: Option<Frame>,
     /// The revision of `wanted` that was last sent.
     shown_revision: u64,
-    /// When the till's present burst of writes began.
-    burst_start: Option<Instant>,
-    /// No frame is sent before this time, since the till's burst may not be over.
-    hold_until: Option<Instant>,
+    pub burst: Burst,
     pub refresh_interval: Option<Duration>,
     /// Refreshes besides the regular ones: after power-up, and after a print job.
     extra_refreshes: Vec<Instant>,
@@ -115,11 +78,6 @@ impl ScreenUpdater {
             self.wanted = frame.cloned();
             self.revision += 1;
         }
-    }
-
-    pub fn hold_for_burst(&mut self, burst: Burst, now: Instant) {
-        let start = *self.burst_start.get_or_insert(now);
-        self.hold_until = Some((now + burst.gap).min(start + burst.longest));
     }
 
     /// Schedules one refresh, in case the device is not yet listening when it is first painted.
@@ -192,10 +150,10 @@ impl ScreenUpdater {
         now: Instant,
     ) -> Option<ScreenUpdate> {
         let (shown, wanted) = (self.shown.as_ref()?, self.wanted.as_ref()?);
-        if self.is_held(now) {
+        if self.burst.held_until(now).is_some() {
             return None;
         }
-        self.burst_start = None;
+        self.burst.end();
         let is_refresh = self.next_refresh().is_some_and(|due| due <= now);
         if !is_refresh && shown == wanted {
             self.shown_revision = self.revision;
@@ -222,17 +180,9 @@ impl ScreenUpdater {
 
     /// When there will be something to send even if nobody writes.
     pub fn deadline(&self, now: Instant) -> Option<Instant> {
-        if self.wanted.is_none() {
-            None
-        } else if self.is_held(now) {
-            self.hold_until
-        } else {
-            [self.next_refresh(), self.recover_at].into_iter().flatten().min()
-        }
-    }
-
-    fn is_held(&self, now: Instant) -> bool {
-        self.hold_until.is_some_and(|until| now < until)
+        self.wanted.as_ref()?;
+        let due = [self.next_refresh(), self.recover_at].into_iter().flatten().min();
+        self.burst.held_until(now).or(due)
     }
 
     fn next_refresh(&self) -> Option<Instant> {

@@ -11,6 +11,7 @@ mod prices;
 mod programs;
 mod property;
 mod recovery;
+mod repaints;
 mod signs;
 mod styles;
 mod tills;

@@ -38,13 +38,38 @@ struct Step {
 }
 
 impl Program {
-    /// `send` writes the bytes of one step.
-    fn run(&self, mut send: impl FnMut(&mut Bench, &[u8])) -> Result<(), String> {
+    fn bench(&self) -> Bench {
         let mut setup = setup(self.model.as_deref().unwrap_or("epson"));
         if let Some(name) = &self.input_charset {
             setup.input_charset = InputCharset::named(name).unwrap();
         }
-        let mut bench = Bench::new(setup);
+        Bench::new(setup)
+    }
+
+    /// Writes the first `length` bytes of the last step in one write. Returns whether a screen is
+    /// sent at once that the rest of the step changes.
+    fn is_sent_too_early(&self, length: usize) -> bool {
+        let mut bench = self.bench();
+        let (last, earlier) = self.step.split_last().unwrap();
+        // One step is enough to show the dialect, and keeps the test short.
+        if let Some(step) = earlier.last() {
+            bench.stream(&bytes(&step.send));
+            bench.after(step.pause_ms.max(GLANCE_MS));
+        }
+        let script = bytes(&last.send);
+        bench.display.write_stream(&script[..length], bench.now).unwrap();
+        if bench.send().is_empty() {
+            return false;
+        }
+        let early = bench.device_rows();
+        bench.stream(&script[length..]);
+        bench.after(GLANCE_MS);
+        early != bench.device_rows()
+    }
+
+    /// `send` writes the bytes of one step.
+    fn run(&self, mut send: impl FnMut(&mut Bench, &[u8])) -> Result<(), String> {
+        let mut bench = self.bench();
         for (number, step) in (1..).zip(&self.step) {
             send(&mut bench, &bytes(&step.send));
             let Some(expected) = &step.screen else {
@@ -74,22 +99,35 @@ impl Program {
     }
 }
 
-/// Prints the score of the programs in `directory`, and returns the names of those that fail
-/// and the number of all.
-fn score(directory: &Path, run: impl Fn(&Program) -> Result<(), String>) -> (Vec<String>, usize) {
+fn own_directory() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/tills")
+}
+
+/// The programs in `directory`, with their names.
+fn programs(directory: &Path) -> Vec<(String, Program)> {
     let entries = std::fs::read_dir(directory).unwrap().map(|entry| entry.unwrap().path());
     let mut files: Vec<PathBuf> =
         entries.filter(|path| path.extension().is_some_and(|end| end == "toml")).collect();
     files.sort();
     assert!(!files.is_empty(), "{directory:?} has no programs");
-    let mut failures = Vec::new();
-    for file in &files {
+    let read = |file: &PathBuf| {
         let name = file.file_stem().unwrap().to_string_lossy().into_owned();
-        let program: Program = toml::from_str(&std::fs::read_to_string(file).unwrap())
+        let program = toml::from_str(&std::fs::read_to_string(file).unwrap())
             .unwrap_or_else(|error| panic!("{name}: {error}"));
-        if let Err(difference) = run(&program) {
+        (name, program)
+    };
+    files.iter().map(read).collect()
+}
+
+/// Prints the score of the programs in `directory`, and returns the names of those that fail
+/// and the number of all.
+fn score(directory: &Path, run: impl Fn(&Program) -> Result<(), String>) -> (Vec<String>, usize) {
+    let files = programs(directory);
+    let mut failures = Vec::new();
+    for (name, program) in &files {
+        if let Err(difference) = run(program) {
             println!("{name}: {difference}");
-            failures.push(name);
+            failures.push(name.clone());
         }
     }
     println!("{} of {} programs show the right screen", files.len() - failures.len(), files.len());
@@ -100,8 +138,7 @@ fn score(directory: &Path, run: impl Fn(&Program) -> Result<(), String>) -> (Vec
 #[test]
 fn public_programs_show_the_right_screen() {
     let Some(directory) = std::env::var_os("POLEDISP_TILLS").map(PathBuf::from) else {
-        let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/tills");
-        return assert_eq!(score(&own, Program::run_in_every_chunking).0, KNOWN_MISSES);
+        return assert_eq!(score(&own_directory(), Program::run_in_every_chunking).0, KNOWN_MISSES);
     };
     let (failures, count) = score(&directory, Program::run_in_every_chunking);
     assert!(failures.len() * 100 <= count * 5, "{failures:?}");
@@ -110,8 +147,7 @@ fn public_programs_show_the_right_screen() {
 /// The first step is left whole, since a restart in it may come before the dialect is known.
 #[test]
 fn a_restart_after_any_line_or_step_changes_no_screen() {
-    let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/tills");
-    let (mut failures, _) = score(&own, |program| {
+    let (mut failures, _) = score(&own_directory(), |program| {
         let mut is_first = true;
         program.run(|bench, sent| {
             let is_whole = std::mem::take(&mut is_first);
@@ -126,4 +162,15 @@ fn a_restart_after_any_line_or_step_changes_no_screen() {
     failures.retain(|name| !KNOWN_MISSES.contains(&name.as_str()));
     // Only the command after its first number shows that it speaks to an LED8. That number is lost.
     assert_eq!(failures, ["fastfd"]);
+}
+
+#[test]
+fn wherever_a_write_is_cut_only_the_finished_screen_is_sent_early() {
+    let mut programs = programs(&own_directory());
+    programs.retain(|(_, program)| {
+        let length = bytes(&program.step.last().unwrap().send).len();
+        (1..=length).any(|length| program.is_sent_too_early(length))
+    });
+    // Its text is longer than the screen. Cut at the last cell, it is a whole screen of 40 characters.
+    assert_eq!(Vec::from_iter(programs.iter().map(|(name, _)| name)), ["futaba-m202md10c"]);
 }

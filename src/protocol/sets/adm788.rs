@@ -8,7 +8,7 @@ use crate::protocol::character;
 use crate::protocol::character::ascii::CR;
 use crate::protocol::character::encode::{PacedWire, codes, writable_width};
 use crate::protocol::character::grammar::{
-    Command, Context, Extent, Grammar, Motion, Parsed, text_or_unknown, unknown_after,
+    Behaviour, Command, Context, Extent, Grammar, Motion, Parsed, text_or_unknown, unknown_after,
 };
 use crate::protocol::definition::{Definition, TIMING_KEYS};
 use crate::protocol::quirks::OptionalCommands;
@@ -59,8 +59,13 @@ fn model() -> Model {
     }
 }
 
-static GRAMMAR: Grammar =
-    Grammar { name: DEFINITION.name, decode, brightness_levels: 1, ..Grammar::TEXT_ONLY };
+static GRAMMAR: Grammar = Grammar {
+    name: DEFINITION.name,
+    decode,
+    brightness_levels: 1,
+    behaviour: Behaviour::PERIODS_MAY_FOLLOW,
+    ..Grammar::TEXT_ONLY
+};
 
 const CLEAR: u8 = 0x0C;
 const CLEAR_FIRST_ROW: u8 = 0x0E;

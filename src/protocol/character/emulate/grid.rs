@@ -18,13 +18,15 @@ pub struct GridCell {
     pub code: Option<u8>,
     /// Which character it is of the last line that ran over the end of a row.
     pub place_in_line: Option<u8>,
+    /// The till's present write has not written or erased it.
+    pub is_old: bool,
 }
 
 impl GridCell {
     pub const BLANK: GridCell = GridCell::of(Cell::BLANK);
 
     pub const fn of(cell: Cell) -> GridCell {
-        GridCell { cell, code: None, place_in_line: None }
+        GridCell { cell, code: None, place_in_line: None, is_old: false }
     }
 }
 

@@ -390,6 +390,14 @@ impl Emulator for CharacterEmulator {
         self.device.set_known_utf8(false);
     }
 
+    fn start_write(&mut self) {
+        self.device.start_write();
+    }
+
+    fn has_repainted(&self) -> bool {
+        !self.is_mid_command() && self.device.has_repainted()
+    }
+
     fn is_between_commands(&self) -> bool {
         !self.is_mid_command() && !self.may_print()
     }

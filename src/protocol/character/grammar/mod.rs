@@ -84,6 +84,8 @@ bitflags::bitflags! {
         const FIELDS_MARK_TEXT = 1 << 12;
         /// A till may have been written for a display with four rows.
         const MAY_HAVE_FOUR_ROWS = 1 << 13;
+        /// A price's period may come after the rest of the screen, in a [`Command::Period`].
+        const PERIODS_MAY_FOLLOW = 1 << 14;
     }
 }
 

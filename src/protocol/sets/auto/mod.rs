@@ -341,6 +341,14 @@ impl Emulator for Recogniser {
         self.pass_on(effects);
     }
 
+    fn start_write(&mut self) {
+        self.readers().for_each(|reader| reader.emulator.start_write());
+    }
+
+    fn has_repainted(&self) -> bool {
+        !self.is_undecided() && !self.is_mid_command() && self.leader.emulator.has_repainted()
+    }
+
     fn is_between_commands(&self) -> bool {
         !self.is_mid_command() && !self.may_print()
     }

@@ -2,6 +2,7 @@
 
 mod animations;
 mod place;
+mod repaint;
 mod whole_rows;
 mod writing;
 
@@ -50,6 +51,8 @@ struct ResettableState {
     periods: Periods,
     /// A till's self-test is on the screen, and ends with its next command.
     is_self_testing: bool,
+    /// The last text has filled its row or had a line ending, so no more of it can follow.
+    has_ended_row: bool,
     /// The till has moved the cursor to a row that this screen lacks.
     is_below_screen: bool,
     /// The cell at which a blinking field was begun, until a character is written.
@@ -100,6 +103,7 @@ impl ResettableState {
             lock: None,
             periods: Periods::default(),
             is_self_testing: false,
+            has_ended_row: false,
             is_below_screen: false,
             empty_field_start: None,
             wraps_late: false,
@@ -390,7 +394,8 @@ impl DeviceState {
         self.state.is_self_testing &= row > 0;
         self.set_written_whole(row, false);
         self.state.blinking_rows = with_bit(self.state.blinking_rows, row, false);
-        self.state.grid.fill_row(row, cells.iter().copied().map(GridCell::of));
+        let old = |cell: &Cell| GridCell { is_old: true, ..GridCell::of(*cell) };
+        self.state.grid.fill_row(row, cells.iter().map(old));
     }
 
     pub fn load_cursor(&mut self, cursor: Position) {

@@ -182,6 +182,7 @@ impl DeviceState {
             Command::Move(motion) => self.step(motion),
             _ => {}
         }
+        self.note_row_end(command);
         Some(())
     }
 
