@@ -11,8 +11,8 @@ use crate::ptys::TimedPtys;
 use crate::support::{Daemon, display, eventually};
 use crate::{BYTE_TIME, process, summary};
 
-/// The pause that the model `epson` needs after a reset.
-const AFTER_RESET: Duration = Duration::from_millis(200);
+/// The pauses that the model `epson` needs: 200 ms after a reset, and 50 ms after a clear.
+const PAUSES: Duration = Duration::from_millis(250);
 
 pub fn measure() {
     wake_ups();
@@ -64,7 +64,7 @@ fn returns() {
         sent = arrivals.iter().map(|arrival| arrival.bytes.len() as u32).sum();
         times[0].push(first.time - plugged);
         times[1].push(shown);
-        times[2].push(shown.saturating_sub(AFTER_RESET + BYTE_TIME * sent));
+        times[2].push(shown.saturating_sub(PAUSES + BYTE_TIME * sent));
         fs::remove_dir_all(directory.path().join("serial")).unwrap();
         ptys.hang_up();
         eventually(|| daemon.nodes(0).status("state"), "offline");
@@ -73,5 +73,5 @@ fn returns() {
     let [first, shown, added] = times.map(summary);
     println!("  to the first byte    {first}");
     println!("  to the right screen  {shown}");
-    println!("  of that, not the {AFTER_RESET:?} after a reset or the {sent} bytes: {added}");
+    println!("  the same, less {PAUSES:?} of pauses and {sent} bytes at 9600 baud: {added}");
 }

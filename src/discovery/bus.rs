@@ -18,6 +18,8 @@ const FRESH_FOR: Duration = Duration::from_secs(2);
 const HUB_CLASS: &str = "09";
 /// The class and subclass of a standard USB serial port, as `ID_USB_INTERFACES` lists them.
 const CDC_ACM: &str = ":0202";
+/// This file exists while udev has events left to handle.
+pub const UDEV_QUEUE: &str = "/run/udev/queue";
 
 /// Whether udev is running, so that [`Monitor`] is told of every change.
 pub fn has_udev() -> bool {
@@ -26,7 +28,7 @@ pub fn has_udev() -> bool {
 
 /// Whether udev has events left to handle. One of them may be loading a driver.
 pub fn is_udev_busy() -> bool {
-    Path::new("/run/udev/queue").exists()
+    Path::new(UDEV_QUEUE).exists()
 }
 
 /// A socket that becomes readable when a USB device, a tty or a `hidraw` node is added, removed or

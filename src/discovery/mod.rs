@@ -14,7 +14,7 @@ pub mod tests;
 
 pub use address::UsbAddress;
 pub use advice::Advice;
-pub use bus::{Monitor, find, has_udev, is_udev_busy, not_plugged_in, scan};
+pub use bus::{Monitor, UDEV_QUEUE, find, has_udev, is_udev_busy, not_plugged_in, scan};
 pub use claims::{Decision, decide};
 pub use device::{UsbDevice, UsbRoute};
 pub use ftdi::register_with_ftdi_sio;

@@ -261,6 +261,22 @@ impl Display {
             .min()
     }
 
+    /// When a timer has to call [`Display::advance`]. Nobody sees an offline display scroll, blink
+    /// or turn its idle pages, so those wait until it is used again.
+    pub fn wake_time(&self) -> Option<Instant> {
+        if self.link_state() != LinkState::Offline {
+            return self.deadline();
+        }
+        let overlay_change = self.overlay_deadline().filter(|_| !self.is_idle());
+        let till_timeout = self.till.as_ref().and_then(TillEmulator::timeout);
+        [overlay_change, till_timeout, self.outbox.deadline()].into_iter().flatten().min()
+    }
+
+    /// Whether [`Display::advance`] is overdue, because [`Display::wake_time`] has left it out.
+    pub fn is_behind(&self, now: Instant) -> bool {
+        self.link_state() == LinkState::Offline && self.deadline().is_some_and(|due| due <= now)
+    }
+
     /// Does what is due: scrolling, blinking, notices, idling, and the till's marquee or clock.
     pub fn advance(&mut self, now: Now) {
         self.advance_till(now);

@@ -25,8 +25,12 @@ impl Display {
         self.write(now, |display| display.scene.edit().overlay = notice);
     }
 
+    pub(super) fn is_idle(&self) -> bool {
+        matches!(self.scene.overlay(), Some(Overlay::Idle { .. }))
+    }
+
     pub(super) fn end_idling(&mut self) {
-        if let Some(Overlay::Idle { .. }) = self.scene.overlay() {
+        if self.is_idle() {
             self.scene.edit().overlay = None;
         }
     }

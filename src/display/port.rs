@@ -27,6 +27,9 @@ impl Display {
     }
 
     pub fn connected(&mut self, arrival: Arrival, now: Now) {
+        if self.is_behind(now.instant) {
+            self.advance(now);
+        }
         self.change_link(|outbox, model| outbox.connected(model, arrival, now.instant));
         self.repeat_verbs(&self.lasting_verbs(), now);
     }

@@ -115,8 +115,14 @@ impl LiveDisplay {
         drop((lock(&self.state), lock(&self.file_writers)));
     }
 
+    /// An offline display is first brought up to date, since the clock does not do that.
     pub fn inspect<T>(&self, look: impl FnOnce(&State) -> T) -> T {
-        look(&lock(&self.state))
+        let state = lock(&self.state);
+        if !state.display.is_behind(Instant::now()) {
+            return look(&state);
+        }
+        drop(state);
+        self.change(|state, _| look(state))
     }
 
     /// Runs `change` under the lock. When this returns, the mirror shows the result.

@@ -1,5 +1,6 @@
 //! What a port's thread shares with the main thread.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
@@ -35,6 +36,7 @@ pub struct PortContext {
     displays: Mutex<Arc<[Arc<LiveDisplay>]>>,
     /// `Some` while a reload waits for the thread to apply new settings. Dropping it ends the wait.
     reload: Mutex<Option<Sender<()>>>,
+    is_retry_requested: AtomicBool,
     stop_by: Mutex<Option<Instant>>,
 }
 
@@ -47,6 +49,7 @@ impl PortContext {
             waker: Arc::new(Waker::new()?),
             displays: Mutex::new([].into()),
             reload: Mutex::default(),
+            is_retry_requested: AtomicBool::new(false),
             stop_by: Mutex::default(),
         })
     }
@@ -96,6 +99,16 @@ impl PortContext {
 
     pub fn take_reload(&self) -> Option<Sender<()>> {
         lock(&self.reload).take()
+    }
+
+    /// Ends the thread's wait for the next try to open the port.
+    pub fn request_retry(&self) {
+        self.is_retry_requested.store(true, Ordering::SeqCst);
+        self.waker.wake();
+    }
+
+    pub fn take_retry_request(&self) -> bool {
+        self.is_retry_requested.swap(false, Ordering::SeqCst)
     }
 
     /// Signs on one port have the same serial settings, so the first one's model will do.

@@ -11,12 +11,14 @@ use log::Level;
 use super::connection::{Connection, Ending};
 use super::log_limiter::LogLimiter;
 use super::port_context::PortContext;
+use super::port_retry::{Retries, ends_with_event};
+use super::port_watch::PortWatch;
 use super::{FlowControl, LiveDisplay, PortSetup, port_error};
-use crate::display::{Arrival, PortError};
+use crate::display::{Arrival, PortError, PortErrorKind};
+use crate::files::describe;
 use crate::link::PortAddress;
 use crate::protocol::Model;
 
-const RETRY_INTERVAL: Duration = Duration::from_millis(250);
 /// A stopping thread gets this long for queued bytes, and as long again for the last screen.
 const STOP_GRACE: Duration = Duration::from_millis(500);
 /// The end of a connection that lasted this long is always logged. Shorter ones may come from a
@@ -51,6 +53,8 @@ impl PortThread {
             first_try: Some(first_try),
             log_limiter: LogLimiter::default(),
             failed_opens: 0,
+            retries: Retries::new(Instant::now()),
+            watch: None,
         };
         thread::Builder::new().name("port".to_owned()).spawn(move || {
             worker.run();
@@ -68,9 +72,10 @@ impl PortThread {
         self.ready = self.context.reconfigure(flow_control);
     }
 
-    /// Displays that the port already has are not disturbed.
+    /// Displays that the port already has are not disturbed. A closed port is tried at once.
     pub fn set_displays(&self, displays: Vec<Arc<LiveDisplay>>) {
         self.context.set_displays(displays);
+        self.context.request_retry();
     }
 
     /// Waiting for this makes `status` right from the moment the daemon says that it is ready.
@@ -104,6 +109,16 @@ struct Worker {
     log_limiter: LogLimiter,
     /// Tries since the port was last open.
     failed_opens: u64,
+    retries: Retries,
+    /// It is started before a try, so that it reports whatever that try came too early for.
+    watch: Option<PortWatch>,
+}
+
+/// Why the port is not open.
+struct Failure {
+    error: PortError,
+    /// The watch will report when another try is worth making.
+    awaits_event: bool,
 }
 
 impl Worker {
@@ -112,24 +127,25 @@ impl Worker {
             let Some(model) = self.context.model() else {
                 return;
             };
-            let Err(error) = self.open_and_serve(&model) else {
+            let Err(Failure { error, awaits_event }) = self.open_and_serve(&model) else {
                 break;
             };
-            self.context.change_displays(|display, now| {
-                display.disconnected(Some(error.clone()), now);
-            });
-            self.log_once(Level::Warn, &error.message);
+            let now = Instant::now();
+            let is_too_early = error.kind == PortErrorKind::Denied && self.retries.is_port_new(now);
+            if !is_too_early {
+                self.report(error);
+            }
             self.first_try = None;
-            self.wait_to_retry();
+            self.wait_to_retry(now + self.retries.pause(awaits_event && !is_too_early, now));
         }
         self.context.change_displays(|display, now| display.disconnected(None, now));
     }
 
     /// Returns `Ok` only when the thread is asked to stop.
-    fn open_and_serve(&mut self, model: &Model) -> Result<(), PortError> {
+    fn open_and_serve(&mut self, model: &Model) -> Result<(), Failure> {
         let context = Arc::clone(&self.context);
         let address = &context.address;
-        // Retries come four times a second, so only the first try is logged.
+        // There can be many tries, so only the first try is logged.
         if self.failed_opens == 0 {
             let (baud, framing) = (model.serial.baud, model.serial.framing);
             let name = model.name;
@@ -142,12 +158,16 @@ impl Worker {
             Ok(port) => port,
             Err(error) => {
                 self.failed_opens += 1;
-                return Err(port_error::cannot_open(address, &error));
+                return Err(Failure {
+                    error: port_error::cannot_open(address, &error),
+                    awaits_event: self.watch.is_some() && ends_with_event(address, &error),
+                });
             }
         };
         let opened = Instant::now();
         self.log_opened(model);
         self.failed_opens = 0;
+        self.watch = None;
         let connection = Connection::start(&context, port, model.serial, self.arrival);
         self.first_try = None;
         self.log_once(Level::Info, &format!("online on {address}"));
@@ -161,8 +181,9 @@ impl Worker {
                 context.log(Level::Debug, format_args!("{address} failed after {duration:.1?}"));
                 if duration >= STEADY_AFTER {
                     self.log_limiter = LogLimiter::default();
+                    self.retries = Retries::new(Instant::now());
                 }
-                Err(port_error::lost(address, &error))
+                Err(Failure { error: port_error::lost(address, &error), awaits_event: false })
             }
         }
     }
@@ -178,23 +199,52 @@ impl Worker {
         }
     }
 
-    fn wait_to_retry(&mut self) {
-        let address = &self.context.address;
+    fn report(&mut self, error: PortError) {
+        self.context.change_displays(|display, now| {
+            display.disconnected(Some(error.clone()), now);
+        });
+        self.log_once(Level::Warn, &error.message);
+    }
+
+    /// Waits until `retry_at`, a change on the way to the port, or a reload.
+    fn wait_to_retry(&mut self, retry_at: Instant) {
+        let context = Arc::clone(&self.context);
         // A port that comes back was plugged in, but a new network connection does not mean that
         // the device was switched off.
-        if !matches!(address, PortAddress::Tcp { .. }) {
+        if !matches!(context.address, PortAddress::Tcp { .. }) {
             self.arrival = Arrival::PluggedIn;
         }
         // When udev reports an unplugged device again, the main thread replaces this thread.
-        let retry_at = match address {
-            PortAddress::Unplugged(_) => None,
-            _ => Some(Instant::now() + RETRY_INTERVAL),
-        };
-        while retry_at.is_none_or(|due| Instant::now() < due) && self.context.stop_by().is_none() {
-            // The next try opens the port with any new settings.
-            self.context.take_reload();
-            let _ = self.context.waker.wait([], retry_at);
+        let is_unplugged = matches!(context.address, PortAddress::Unplugged(_));
+        let retry_at = (!is_unplugged).then_some(retry_at);
+        if self.watch.is_none() {
+            self.start_watch();
         }
+        while retry_at.is_none_or(|due| Instant::now() < due) && context.stop_by().is_none() {
+            // The next try opens the port with any new settings.
+            context.take_reload();
+            if self.watch.as_ref().is_some_and(PortWatch::has_changed) {
+                self.retries.port_changed(Instant::now());
+                break;
+            }
+            if context.take_retry_request() {
+                break;
+            }
+            let _ = context.waker.wait([], retry_at);
+        }
+        self.start_watch();
+    }
+
+    fn start_watch(&mut self) {
+        let PortContext { address, waker, .. } = &*self.context;
+        self.watch = PortWatch::start(address, waker).unwrap_or_else(|error| {
+            if self.failed_opens == 1 {
+                let problem = describe(&error);
+                let message = format_args!("cannot watch {address}, so it is polled: {problem}");
+                self.context.log(Level::Debug, message);
+            }
+            None
+        });
     }
 
     fn log_once(&mut self, level: Level, message: &str) {

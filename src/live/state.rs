@@ -89,7 +89,7 @@ impl State {
             return None;
         }
         let watchers = self.watchers.values().map(|watcher| watcher.deadline);
-        watchers.chain([self.display.deadline(), self.drafts.deadline()]).flatten().min()
+        watchers.chain([self.display.wake_time(), self.drafts.deadline()]).flatten().min()
     }
 
     /// Does whatever has become due by `now`.

@@ -26,6 +26,7 @@ mod recipes;
 mod reloads;
 mod replaces;
 mod restarts;
+mod replugs;
 mod settings;
 mod setup;
 mod signs;

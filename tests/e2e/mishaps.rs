@@ -44,15 +44,6 @@ fn mirrored(nodes: &Nodes) -> Vec<String> {
     rows(Reader::open(nodes.path("framebuffer")).unwrap().read().unwrap().lines())
 }
 
-/// A `serve` command that the modes of files apply to, even if the test runs as root.
-fn serve_without_privilege(daemon: &Daemon) -> Command {
-    if geteuid().is_root() {
-        daemon.serve_command_under(&["setpriv", "--bounding-set=-dac_override,-dac_read_search"])
-    } else {
-        daemon.serve_command()
-    }
-}
-
 #[test]
 fn a_mirror_that_was_written_to_is_mended_by_the_next_change_or_a_reload() {
     let Rig { daemon, nodes, device: _device, .. } = Rig::new("epson", "");
@@ -129,7 +120,7 @@ fn files_that_another_users_daemon_has_left_do_not_stop_the_start() {
         fs::set_permissions(file.unwrap().path(), Permissions::from_mode(0o000)).unwrap();
     }
     daemon.stop(Signal::SIGKILL);
-    daemon.restart_with(serve_without_privilege(&daemon));
+    daemon.restart_with(daemon.serve_command_without_privilege());
     daemon.nodes(0).write("line1", "Started\n");
     assert_eq!(mirrored(&daemon.nodes(0)), ["Started", ""]);
 }
@@ -138,7 +129,7 @@ fn files_that_another_users_daemon_has_left_do_not_stop_the_start() {
 fn a_lock_that_cannot_be_opened_still_counts_while_its_daemon_runs() {
     let daemon = Daemon::start("");
     fs::set_permissions(daemon.path("dev/.poledisp.lock"), Permissions::from_mode(0o000)).unwrap();
-    let error = stderr(serve_without_privilege(&daemon).output().unwrap());
+    let error = stderr(daemon.serve_command_without_privilege().output().unwrap());
     assert!(error.contains(&format!("another poledisp (process {})", daemon.pid())), "{error}");
 }
 

@@ -87,7 +87,7 @@ impl Bench {
     fn pass(&mut self, milliseconds: u64) {
         let time = Duration::from_millis(milliseconds);
         self.now = Now { instant: self.now.instant + time, wall: self.now.wall + time };
-        if self.display.deadline().is_some_and(|due| due <= self.now.instant) {
+        if self.display.wake_time().is_some_and(|due| due <= self.now.instant) {
             self.display.advance(self.now);
         }
     }

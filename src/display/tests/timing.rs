@@ -30,6 +30,46 @@ fn a_still_screen_asks_for_no_wake_up() {
 }
 
 #[test]
+fn an_offline_display_asks_for_no_wake_up_and_catches_up_when_it_is_back() {
+    let starts: [fn(&mut Bench); 4] = [
+        |bench| _ = bench.line(0, "abcdefghijklmnopqrstuvwxyz"),
+        |bench| _ = [bench.line(0, "Total"), bench.set(Setting::Style(0), "blink 1-2")],
+        |bench| _ = bench.stream(&bytes("1B 51 44 'SALE ' 0D")),
+        |bench| *bench = idling(&["one %S", "two %S"]),
+    ];
+    for start in starts {
+        let [mut online, mut offline] = [(); 2].map(|()| {
+            let mut bench = Bench::of("epson");
+            start(&mut bench);
+            bench
+        });
+        offline.display.disconnected(None, offline.now);
+        for milliseconds in [10_000, 55_700] {
+            online.after(milliseconds);
+            offline.pass(milliseconds);
+            assert_eq!(offline.display.wake_time(), None);
+        }
+        offline.display.connected(Arrival::PluggedIn, offline.now);
+        offline.send();
+        assert_eq!(offline.device_rows(), online.device_rows());
+        assert!(offline.display.wake_time().is_some());
+    }
+}
+
+#[test]
+fn an_offline_display_still_ends_a_notice_and_hides_the_last_total() {
+    let mut bench = idling(&["Closed"]);
+    bench.display.disconnected(None, bench.now);
+    bench.display.show_line(0, "Total", bench.now).unwrap();
+    bench.display.show_notice(&["Wait".into()], bench.now);
+    let seen = [2999, 1, 7000].map(|milliseconds| {
+        bench.pass(milliseconds);
+        bench.screen_rows().concat()
+    });
+    assert_eq!(seen, ["Wait", "Total", "Closed"]);
+}
+
+#[test]
 fn the_same_message_again_goes_on_scrolling() {
     let mut bench = Bench::of("epson");
     bench.line(0, "abcdefghijklmnopqrstuvwxyz");

@@ -90,6 +90,15 @@ impl Daemon {
         command
     }
 
+    /// A `serve` command that the modes of files apply to, even if the test runs as root.
+    pub fn serve_command_without_privilege(&self) -> Command {
+        if nix::unistd::geteuid().is_root() {
+            self.serve_command_under(&["setpriv", "--bounding-set=-dac_override,-dac_read_search"])
+        } else {
+            self.serve_command()
+        }
+    }
+
     pub fn restart_with(&mut self, mut command: Command) {
         let log = File::create(self.path("log")).unwrap();
         self.process = Some(command.stderr(log).spawn().unwrap());
