@@ -92,6 +92,11 @@ pub fn is_at(file: &File, path: &Path) -> bool {
     }
 }
 
+/// Whether the error means that there is no such file.
+pub fn is_missing(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory)
+}
+
 /// A path to the open file itself, even if its name has since been removed or given to another.
 pub fn path_of(file: &File) -> PathBuf {
     PathBuf::from(format!("/proc/self/fd/{}", file.as_raw_fd()))

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::{DetectedDisplay, DisplayNumbers, NumberEntry, UsbAddress};
-use crate::files::{PathContext, describe, open_regular, write_atomically};
+use crate::files::{PathContext, describe, is_missing, open_regular, write_atomically};
 use crate::text::decode_toml;
 
 const VERSION: u32 = 1;
@@ -127,9 +127,7 @@ impl NumbersFile {
 fn read(path: &Path) -> Result<DisplayNumbers, Unusable> {
     let mut bytes = Vec::new();
     match open_regular(path).and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes)) {
-        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-            Ok(DisplayNumbers::default())
-        }
+        Err(error) if is_missing(&error) => Ok(DisplayNumbers::default()),
         Err(error) if error.kind() == ErrorKind::IsADirectory => {
             Err(Unusable::Damaged(describe(&error)))
         }

@@ -111,7 +111,7 @@ impl Display {
         };
         let new = reconfigured(self.model(), baud, model);
         let can_print = |model: &Model| model.abilities.routing.is_some();
-        if self.setup.print_job_gap.is_some() && can_print(self.model()) && !can_print(&new) {
+        if self.setup.has_printer() && can_print(self.model()) && !can_print(&new) {
             return Err(Refusal::Unsupported(format!(
                 "{name}: model {} cannot pass bytes to a printer; set printer = false first",
                 new.name

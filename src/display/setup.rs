@@ -7,8 +7,8 @@ use super::{IdleSetup, Setting};
 use crate::protocol::{Model, SerialSettings, models};
 use crate::text::InputCharset;
 
-/// A display's configuration, apart from its port. A reload that changes any of it builds the
-/// display again. [`Settings`] are the values that can also be changed through a node.
+/// A display's configuration, apart from its port. A reload can change any of it while the
+/// display runs. [`Settings`] are the values that can also be changed through a node.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Setup {
     pub model: Model,
@@ -40,7 +40,7 @@ impl Setup {
         Duration::from_secs(if model.quirks.refresh_blinks { 600 } else { 30 })
     }
 
-    pub(super) fn has_printer(&self) -> bool {
+    pub fn has_printer(&self) -> bool {
         self.print_job_gap.is_some()
     }
 

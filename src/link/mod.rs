@@ -11,8 +11,11 @@ mod usb;
 pub use address::PortAddress;
 pub use usb::UsbSettings;
 
-use std::io;
+use std::fs::File;
+use std::io::{self, ErrorKind};
 use std::os::fd::BorrowedFd;
+
+use nix::fcntl::{Flock, FlockArg};
 
 use crate::discovery;
 use crate::protocol::{Model, ReportStatus, SerialSettings};
@@ -82,6 +85,12 @@ impl PortAddress {
             PortAddress::Unplugged(_) => return Err(discovery::not_plugged_in()),
         })
     }
+}
+
+/// Keeps out other programs that honour `flock`, such as a second daemon and `identify`.
+fn lock_port(file: File) -> io::Result<Flock<File>> {
+    Flock::lock(file, FlockArg::LockExclusiveNonblock)
+        .map_err(|_| io::Error::new(ErrorKind::ResourceBusy, "locked by another program"))
 }
 
 #[allow(unsafe_code)]

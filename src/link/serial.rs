@@ -6,12 +6,12 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
-use nix::fcntl::{Flock, FlockArg};
+use nix::fcntl::Flock;
 use nix::sys::termios::{ControlFlags, SetArg, tcgetattr, tcsetattr};
 use serial2::{CharSize, FlowControl, SerialPort, Settings, StopBits};
 
 use super::closing::Closing;
-use super::{ModemSignal, Port, ioctl, real_port};
+use super::{ModemSignal, Port, ioctl, lock_port, real_port};
 use crate::files::path_of;
 use crate::protocol::{Parity, SerialSettings};
 
@@ -61,8 +61,7 @@ impl Serial {
         }
         let device_number = file.metadata()?.rdev();
         let is_pty = PTY_MAJORS.contains(&nix::sys::stat::major(device_number));
-        let lock = Flock::lock(file.try_clone()?, FlockArg::LockExclusiveNonblock)
-            .map_err(|_| io::Error::new(ErrorKind::ResourceBusy, "locked by another program"))?;
+        let lock = lock_port(file.try_clone()?)?;
         let mut serial = Serial {
             port: OwnedFd::from(file).into(),
             is_pty,

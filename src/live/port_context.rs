@@ -117,7 +117,7 @@ impl PortContext {
     }
 
     pub fn has_printer(&self) -> bool {
-        let has_printer = |state: &State| state.display.setup().print_job_gap.is_some();
+        let has_printer = |state: &State| state.display.setup().has_printer();
         self.displays().iter().any(|display| display.inspect(has_printer))
     }
 

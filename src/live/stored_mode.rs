@@ -2,7 +2,7 @@
 //! directory.
 
 use std::fs;
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::lock;
 use crate::discovery::{self, UsbDevice};
 use crate::display::reconfigured;
-use crate::files::{PathContext, write_atomically};
+use crate::files::{PathContext, is_missing, write_atomically};
 use crate::link::PortAddress;
 use crate::protocol::Model;
 
@@ -129,10 +129,6 @@ impl Memory {
         self.is_unsaved = false;
         Ok(())
     }
-}
-
-fn is_missing(error: &io::Error) -> bool {
-    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory)
 }
 
 impl Record {

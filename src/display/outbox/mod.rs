@@ -230,7 +230,7 @@ impl Outbox {
 }
 
 fn routing_of(setup: &Setup) -> Option<Routing> {
-    if setup.print_job_gap.is_some() { setup.model.abilities.routing.clone() } else { None }
+    if setup.has_printer() { setup.model.abilities.routing.clone() } else { None }
 }
 
 fn to_display_of(setup: &Setup) -> Vec<u8> {

@@ -40,8 +40,8 @@ impl SetUp {
         self.is_done = is_done && !self.wire.is_empty();
     }
 
-    /// Takes the device's answer. A set-up that has not helped is not
-    /// repeated, or a device whose answers we misread would be erased again and again.
+    /// Takes the device's answer. A set-up that has not helped is not repeated, or a device whose
+    /// answers we misread would be erased again and again.
     pub fn answered(&mut self, is_set_up: bool) {
         let was_lost = std::mem::replace(&mut self.was_lost, !is_set_up);
         self.is_done &= is_set_up || was_lost;

@@ -20,23 +20,10 @@ impl Bench {
         bench
     }
 
-    /// Returns what the new daemon sends.
-    fn restart_sign(&mut self) -> Vec<u8> {
-        let saved = serde_json::to_string(&self.display.save()).unwrap();
-        self.display = Display::new(self.display.setup().clone(), self.now);
-        self.display.restore(&serde_json::from_str(&saved).unwrap(), self.now);
-        self.display.connected(Arrival::AtStart, self.now);
-        self.send()
-    }
-
+    /// The sign keeps its power.
     fn replug_sign(&mut self) -> Vec<u8> {
         self.display.disconnected(None, self.now);
         self.display.connected(Arrival::PluggedIn, self.now);
-        self.send()
-    }
-
-    fn command(&mut self, verb: &str) -> Vec<u8> {
-        self.display.control(verb, self.now).unwrap();
         self.send()
     }
 
@@ -64,14 +51,14 @@ fn stored_messages_show_before_the_first_write_and_after_a_release() {
         (rows(["Open"]), "device".into())
     );
     bench.line(0, "Tea");
-    bench.restart_sign();
+    bench.restart();
     assert_eq!(bench.device_rows(), ["Tea"]);
-    bench.command("clear");
-    bench.restart_sign();
+    bench.control("clear");
+    bench.restart();
     assert_eq!(bench.device_rows(), [""]);
 
-    bench.command("release");
-    bench.restart_sign();
+    bench.control("release");
+    bench.restart();
     bench.replug_sign();
     bench.display.reconfigure(bench.display.setup().clone(), bench.now);
     bench.display.show_notice(&["Till 2".to_owned()], bench.now);
@@ -81,7 +68,7 @@ fn stored_messages_show_before_the_first_write_and_after_a_release() {
     assert_eq!(bench.device_rows(), ["Open"]);
     bench.set(Setting::Brightness, "0");
     assert_eq!(bench.device_rows(), [""]);
-    bench.command("reset");
+    bench.control("reset");
     assert_eq!(bench.device_rows(), ["Open"]);
     assert!(matches!(
         Bench::of("epson").display.control("release", bench.now),
@@ -94,7 +81,7 @@ fn a_message_that_raw_bytes_store_stays_the_signs_own() {
     let mut bench = Bench::of("betabrite");
     bench.display.write_raw(b"\x01Z00\x02AA\x1E1Open\x04", bench.now).unwrap();
     bench.send();
-    assert!(!contains(&bench.restart_sign(), b"Open"));
+    assert!(!contains(&bench.restart(), b"Open"));
     assert_eq!(bench.device_rows(), ["Open"]);
 }
 
@@ -155,7 +142,7 @@ fn colours_and_effects_outlast_new_text_a_replug_and_a_restart() {
     let file = bytes("'A0' 1B 20 69 16 1E 31 1C 32 'Tea      ' 1C 33 '9.50'");
     assert!(contains(&bench.line(0, "Tea\t9.50"), &file));
     assert!(contains(&bench.replug_sign(), &file));
-    assert!(contains(&bench.restart_sign(), &file));
+    assert!(contains(&bench.restart(), &file));
     assert_eq!(bench.display.screen().cells[9].attributes, Attributes::AMBER);
     for (setting, value) in [(Setting::Effect, "dance"), (Setting::EffectSpeed, "0")] {
         assert!(matches!(bench.display.set(setting, value, bench.now), Err(Refusal::Invalid(_))));
@@ -165,9 +152,9 @@ fn colours_and_effects_outlast_new_text_a_replug_and_a_restart() {
 #[test]
 fn the_clock_outlasts_a_restart_and_ends_at_the_next_write() {
     let mut bench = Bench::of("betabrite");
-    bench.command("clock 09:30");
+    bench.control("clock 09:30");
     bench.pass(120_000);
-    bench.restart_sign();
+    bench.restart();
     assert_eq!([bench.device_rows(), bench.screen_rows()], [["   9:32 AM"]; 2]);
     bench.line(0, "Tea");
     assert_eq!(bench.device_rows(), ["Tea"]);
@@ -192,8 +179,8 @@ fn a_one_row_sign_shows_the_total_of_a_till_for_two_rows() {
 fn fsync_waits_for_a_release_that_follows_a_beep() {
     let mut bench = Bench::with_stored_message();
     bench.line(0, "Tea");
-    bench.command("beep");
-    bench.command("release");
+    bench.control("beep");
+    bench.control("release");
     let point = bench.display.sync_point(None);
     let mut waits = 0;
     while !bench.display.is_settled(point) {
@@ -243,8 +230,8 @@ fn the_blink_free_mode_erases_again_only_after_a_replug_or_a_loss() {
     let mut sent = bench.line(1, "9.50");
     assert!(!contains(&sent, b"\x02A"), "a TEXT file blinks");
     sent.extend(bench.refresh_with_replies());
-    sent.extend(bench.restart_sign());
-    sent.extend(bench.command("clock 12:00"));
+    sent.extend(bench.restart());
+    sent.extend(bench.control("clock 12:00"));
     let mut faster = bench.display.setup().clone();
     faster.model.serial.baud = 4800;
     bench.display.reconfigure(faster, bench.now);
@@ -253,7 +240,7 @@ fn the_blink_free_mode_erases_again_only_after_a_replug_or_a_loss() {
     assert_eq!(bench.device_rows(), ["Tea", "9.50"]);
 
     for repair in
-        [Bench::refresh_with_replies, Bench::replug_sign, |it: &mut Bench| it.command("set-up")]
+        [Bench::refresh_with_replies, Bench::replug_sign, |it: &mut Bench| it.control("set-up")]
     {
         bench.power_cycle();
         assert!(contains(&repair(&mut bench), ERASE));

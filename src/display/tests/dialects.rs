@@ -34,10 +34,6 @@ fn screen_of(dialect: &str) -> [&'static str; 2] {
     if dialect == "led8" { ["9.50", ""] } else { ["Tea", "9.50"] }
 }
 
-fn with_printer() -> Setup {
-    Setup { print_job_gap: Some(Duration::from_secs(5)), ..setup("epson") }
-}
-
 impl Bench {
     /// Sends `script`, and lets a moment pass.
     fn till(&mut self, script: &str) -> &mut Bench {

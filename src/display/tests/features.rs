@@ -2,42 +2,6 @@
 
 use super::*;
 
-impl Bench {
-    fn control(&mut self, command: &str) {
-        self.display.control(command, self.now).unwrap();
-        self.send();
-    }
-
-    fn raw(&mut self, notation: &str) {
-        self.display.write_raw(&bytes(notation), self.now).unwrap();
-        self.after(50);
-    }
-
-    /// Returns the bytes that the device gets once it is back, after `milliseconds`.
-    fn replug(&mut self, milliseconds: u64) -> Vec<u8> {
-        self.display.disconnected(None, self.now);
-        self.pass(milliseconds);
-        self.power_cycle();
-        self.display.connected(Arrival::PluggedIn, self.now);
-        self.send()
-    }
-
-    pub(super) fn restart(&mut self) -> Vec<u8> {
-        let saved = serde_json::to_string(&self.display.save()).unwrap();
-        self.display = Display::new(self.display.setup().clone(), self.now);
-        self.display.restore(&serde_json::from_str(&saved).unwrap(), self.now);
-        self.display.connected(Arrival::AtStart, self.now);
-        self.send()
-    }
-
-    pub(super) fn reload(&mut self, change: impl FnOnce(&mut Setup)) -> Vec<u8> {
-        let mut setup = self.display.setup().clone();
-        change(&mut setup);
-        self.display.reconfigure(setup, self.now);
-        self.send()
-    }
-}
-
 fn dim(setup: &mut Setup) {
     setup.settings.push((Setting::Brightness, "1".to_owned()));
 }
@@ -90,8 +54,8 @@ fn after_a_clear_the_till_starts_at_home_with_its_code_page() {
 #[test]
 fn a_receipt_stays_off_the_screen_when_the_tills_emulator_is_replaced() {
     let interruptions: [fn(&mut Bench); 4] = [
-        |bench| bench.control("reset"),
-        |bench| bench.control("clear"),
+        |bench| _ = bench.control("reset"),
+        |bench| _ = bench.control("clear"),
         |bench| _ = bench.set(Setting::Input, "epson"),
         |bench| _ = bench.reload(|setup| setup.settings.push((Setting::Input, "cd5220".into()))),
     ];
@@ -112,8 +76,7 @@ fn a_receipt_stays_off_the_screen_when_the_tills_emulator_is_replaced() {
 
 #[test]
 fn a_receipt_after_a_restart_is_not_taken_for_the_rest_of_one_that_was_cut_long_before() {
-    let mut bench =
-        Bench::new(Setup { print_job_gap: Some(Duration::from_secs(5)), ..setup("epson") });
+    let mut bench = Bench::new(with_printer());
     bench.stream(&bytes("1B 3D 01 'cut'"));
     bench.replug(5000);
     bench.restart();
@@ -254,8 +217,7 @@ fn a_printer_that_is_removed_gets_none_of_the_displays_bytes() {
         },
     ];
     for event in events {
-        let print_job_gap = Some(Duration::from_secs(5));
-        let mut bench = Bench::new(Setup { print_job_gap, ..setup("epson") });
+        let mut bench = Bench::new(with_printer());
         bench.line(0, "Total");
         assert!(event(&mut bench).starts_with(&bytes("1B 3D 02")));
         assert_eq!(bench.effects.printed, b"");

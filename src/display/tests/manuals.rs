@@ -32,8 +32,7 @@ fn a_full_screen_stays_after_a_utc_clear() {
 
 #[test]
 fn dsp800_parameters_may_be_binary() {
-    let with_printer = Setup { print_job_gap: Some(Duration::from_secs(5)), ..setup("epson") };
-    let mut bench = Bench::reading("dsp800", with_printer);
+    let mut bench = Bench::reading("dsp800", with_printer());
     assert_eq!(bench.play("04 01 3D 01 17 'receipt' 04 01 3D 02 17 'Hi'"), ["Hi", ""]);
     assert_eq!(bench.effects.printed, b"receipt");
     for level in [2, 4] {

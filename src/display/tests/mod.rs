@@ -37,6 +37,10 @@ fn with_glyphs(model: &str) -> Setup {
     setup
 }
 
+fn with_printer() -> Setup {
+    Setup { print_job_gap: Some(Duration::from_secs(5)), ..setup("epson") }
+}
+
 /// A display, the emulated device that it sends to, and the time.
 struct Bench {
     display: Display,
@@ -108,6 +112,40 @@ impl Bench {
 
     fn set(&mut self, setting: Setting, value: &str) -> Vec<u8> {
         self.display.set(setting, value, self.now).unwrap();
+        self.send()
+    }
+
+    fn control(&mut self, command: &str) -> Vec<u8> {
+        self.display.control(command, self.now).unwrap();
+        self.send()
+    }
+
+    fn raw(&mut self, notation: &str) {
+        self.display.write_raw(&bytes(notation), self.now).unwrap();
+        self.after(50);
+    }
+
+    /// Returns the bytes that the device gets once it is back, after `milliseconds`.
+    fn replug(&mut self, milliseconds: u64) -> Vec<u8> {
+        self.display.disconnected(None, self.now);
+        self.pass(milliseconds);
+        self.power_cycle();
+        self.display.connected(Arrival::PluggedIn, self.now);
+        self.send()
+    }
+
+    fn restart(&mut self) -> Vec<u8> {
+        let saved = serde_json::to_string(&self.display.save()).unwrap();
+        self.display = Display::new(self.display.setup().clone(), self.now);
+        self.display.restore(&serde_json::from_str(&saved).unwrap(), self.now);
+        self.display.connected(Arrival::AtStart, self.now);
+        self.send()
+    }
+
+    fn reload(&mut self, change: impl FnOnce(&mut Setup)) -> Vec<u8> {
+        let mut setup = self.display.setup().clone();
+        change(&mut setup);
+        self.display.reconfigure(setup, self.now);
         self.send()
     }
 

@@ -6,12 +6,6 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 
-fn reading_m1000(setup: Setup) -> Bench {
-    let mut bench = Bench::new(setup);
-    bench.set(Setting::Input, "m1000");
-    bench
-}
-
 /// The sign's switches select a large font at power-up.
 fn cut_power(bench: &mut Bench) {
     bench.power_cycle();
@@ -71,7 +65,7 @@ fn any_model_stands_in_for_one_sign_of_a_network() {
     for name in ["m1000", "epson"] {
         let mut setup = setup(name);
         setup.model.address = Some(10);
-        let mut bench = reading_m1000(setup);
+        let mut bench = Bench::reading("m1000", setup);
         bench.stream(&bytes("1B '10AHello' 0D 1B '11AOther' 0D"));
         assert_eq!(bench.device_rows(), ["Hello", ""]);
     }
@@ -79,7 +73,7 @@ fn any_model_stands_in_for_one_sign_of_a_network() {
 
 #[test]
 fn a_message_waits_for_its_cr_however_long() {
-    let mut bench = reading_m1000(setup("epson"));
+    let mut bench = Bench::reading("m1000", setup("epson"));
     bench.stream(b"Status ");
     bench.after(86_400_000);
     bench.stream(b"OK!\r");
@@ -89,7 +83,7 @@ fn a_message_waits_for_its_cr_however_long() {
 #[test]
 fn a_scroll_outlives_a_message_to_the_other_line() {
     for line in ["", "1B '1L'"] {
-        let mut bench = reading_m1000(setup("epson"));
+        let mut bench = Bench::reading("m1000", setup("epson"));
         bench.stream(&bytes(&format!("{line} 1B '2;0S' 'abcd' 0D 1B '2L' 'old' 0D 'Total' 0D")));
         bench.after(580);
         assert_eq!(bench.device_rows(), ["                abcd", "Total"]);
@@ -101,7 +95,7 @@ fn a_scroll_outlives_a_message_to_the_other_line() {
 
 #[test]
 fn both_lines_scroll_until_a_message_takes_the_whole_sign() {
-    let mut bench = reading_m1000(setup("epson"));
+    let mut bench = Bench::reading("m1000", setup("epson"));
     bench.stream(&bytes("1B '1L' 1B '2;0S' 'ab' 0D 1B '2L' 1B '3;0S' 'cd' 0D"));
     bench.after(280);
     assert_eq!(bench.device_rows(), ["                  ab", "                cdcd"]);
@@ -129,7 +123,7 @@ fn what_a_program_draws_reaches_an_m1000_in_the_signs_own_commands() {
         ("10 'Hi' 11 0D", "1B '1;1C' 10 'Hi' 11 0D", "►Hi◄"),
     ];
     for (program, end, text) in cases {
-        let mut bench = reading_m1000(setup("m1000"));
+        let mut bench = Bench::reading("m1000", setup("m1000"));
         let sent = bench.stream(&bytes(program));
         assert!(sent.ends_with(&bytes(end)), "{program}: {}", sent.escape_ascii());
         let drawn = drawn_directly(&bytes(program), bench.now.instant);
@@ -141,7 +135,7 @@ fn what_a_program_draws_reaches_an_m1000_in_the_signs_own_commands() {
 #[test]
 fn a_programs_picture_comes_back_after_whatever_hides_it() {
     let program = "1B '0i' 1B '3F' 'Big' 1B '15;119p' 0D";
-    let mut bench = reading_m1000(setup("m1000"));
+    let mut bench = Bench::reading("m1000", setup("m1000"));
     bench.stream(&bytes(program));
     let drawn = drawn_directly(&bytes(program), bench.now.instant);
 
@@ -191,7 +185,7 @@ proptest! {
     fn an_m1000_shows_the_same_dots_as_without_the_daemon(
         commands in prop::collection::vec(drawing_command(), 1..25),
     ) {
-        let mut bench = reading_m1000(setup("m1000"));
+        let mut bench = Bench::reading("m1000", setup("m1000"));
         let program = bytes(&format!("1B '0i' {} 0D", commands.join(" ")));
         for message in program.split_inclusive(|byte| *byte == b'\r') {
             bench.stream(message);

@@ -3,10 +3,6 @@
 use super::*;
 use crate::screen::font;
 
-fn with_printer() -> Bench {
-    Bench::new(Setup { print_job_gap: Some(Duration::from_secs(5)), ..setup("epson") })
-}
-
 #[test]
 fn a_burst_is_one_frame() {
     let mut bench = Bench::of("epson");
@@ -95,12 +91,12 @@ fn a_tills_glyph_is_downloaded_or_matched_to_the_nearest_character() {
 
 #[test]
 fn the_display_is_selected_before_text_and_the_printer_after_it() {
-    assert_eq!(with_printer().line(0, "Hi"), bytes("1B 3D 02 0B 'Hi' 1B 3D 01"));
+    assert_eq!(Bench::new(with_printer()).line(0, "Hi"), bytes("1B 3D 02 0B 'Hi' 1B 3D 01"));
 }
 
 #[test]
 fn nothing_lands_inside_a_print_job() {
-    let mut bench = with_printer();
+    let mut bench = Bench::new(with_printer());
     let (first, second) = (PrintSource::Handle(1), PrintSource::Handle(2));
     bench.display.write_printer(first, b"RECE", bench.now).unwrap();
     let mut wire = bench.send();
@@ -119,7 +115,7 @@ fn nothing_lands_inside_a_print_job() {
 
 #[test]
 fn a_job_whose_sender_falls_silent_frees_the_port() {
-    let mut bench = with_printer();
+    let mut bench = Bench::new(with_printer());
     bench.stream(&bytes("1B 3D 01 'RECEIPT'"));
     bench.line(0, "Hi");
     assert_eq!(bench.device_rows(), ["", ""]);
@@ -129,7 +125,7 @@ fn a_job_whose_sender_falls_silent_frees_the_port() {
 
 #[test]
 fn unframed_bytes_of_an_aedex_till_are_one_job() {
-    let mut bench = with_printer();
+    let mut bench = Bench::new(with_printer());
     bench.set(Setting::Input, "aedex");
     let wire = [
         bench.stream(b"RECE"),

@@ -13,13 +13,13 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use nix::fcntl::{Flock, FlockArg};
+use nix::fcntl::Flock;
 
 use super::UsbSettings;
 use super::packets::Packer;
 use super::transfer_queue::TransferQueue;
 use crate::files::describe;
-use crate::link::Port;
+use crate::link::{Port, lock_port};
 use crate::protocol::ReportStatus;
 use crate::protocol::models::usb::PacketFraming;
 
@@ -30,7 +30,7 @@ const NO_REPORT_ID: u8 = 0;
 
 /// What the port shares with its thread.
 struct Shared {
-    /// The lock keeps a second daemon and `identify` out. `hidraw` itself lets anyone in.
+    /// It is locked, because `hidraw` itself lets anyone in.
     node: Flock<File>,
     queue: TransferQueue,
 }
@@ -52,8 +52,7 @@ impl HidPort {
         let node = opened.map_err(|error| {
             io::Error::new(error.kind(), format!("{}: {}", path.display(), describe(&error)))
         })?;
-        let node = Flock::lock(node, FlockArg::LockExclusiveNonblock)
-            .map_err(|_| io::Error::new(ErrorKind::ResourceBusy, "locked by another program"))?;
+        let node = lock_port(node)?;
         let shared = Arc::new(Shared { node, queue: TransferQueue::default() });
         let (waker, woken) = mpsc::channel();
         let for_thread = Arc::clone(&shared);
