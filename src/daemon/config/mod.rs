@@ -82,6 +82,8 @@ impl Config {
     }
 
     fn load_with(path: Option<&Path>, find_group: GroupFinder) -> Result<Config, ConfigError> {
+        // jiff keeps the time zone for five minutes, so a reload could miss a new one.
+        jiff::tz::reset_system_time_zone_cache();
         let main = path.unwrap_or(Path::new(DEFAULT_PATH));
         let mut files = Vec::new();
         if path.is_some() || main.try_exists().unwrap_or(true) {
