@@ -15,6 +15,9 @@ pub fn clean(line: &str) -> String {
             kept.push('\t');
         } else if character == '\x1B' {
             skip_terminal_sequence(&mut rest);
+        } else if character.is_whitespace() && kept.ends_with(char::is_numeric) {
+            // Dropping a form feed or a vertical tab here could join two numbers.
+            kept.push(' ');
         } else if character.is_control() || is_invisible(character) {
             continue;
         } else if character.is_whitespace() {
@@ -72,6 +75,11 @@ mod tests {
     fn a_device_command_leaves_only_its_printable_bytes() {
         assert_eq!(clean("\x1B@\x1F$\x01\x02\x0CHi"), "@$Hi");
         assert_eq!(clean("\x1B]Total 5"), "]Total 5");
+    }
+
+    #[test]
+    fn a_form_feed_or_a_vertical_tab_keeps_two_numbers_apart() {
+        assert_eq!(clean("\x0CQty 2\x0B5.00\x0C6.00"), "Qty 2 5.00 6.00");
     }
 
     #[test]

@@ -224,6 +224,10 @@ fn substitute(grapheme: &str, can_show: &dyn Fn(char) -> bool) -> String {
         '[' | '{' => "(",
         ']' | '}' => ")",
         '@' => "(at)",
+        // `any_ascii` makes these a dash and other countries' currencies.
+        '·' => ".",
+        '円' => "Yen",
+        '৳' => "Tk",
         // `any_ascii` has no spelling for alef, the commonest Arabic letter.
         '\u{627}' => "a",
         _ => any_ascii_char(first),
@@ -257,6 +261,11 @@ mod tests {
         assert_eq!(spelled("Käse ß “x”", None), ("Kase ss \"x\"".into(), 4));
         assert_eq!(spelled("Хлеб", None), ("Khleb".into(), 4));
         assert_eq!(spelled("a≠b", None).0, "a!=b");
+    }
+
+    #[test]
+    fn a_price_keeps_its_point_and_its_currency() {
+        assert_eq!(spelled("1·25 500円 ৳5", None).0, "1.25 500Yen Tk5");
     }
 
     #[test]
