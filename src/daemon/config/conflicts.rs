@@ -31,7 +31,7 @@ pub fn check(
             other.links.iter().find(|link| new.links.contains(link) || is_port_of(new, link))
         {
             return Err(section.error(
-                "links",
+                if is_port_of(new, link) { "port" } else { "links" },
                 &format!("{} is already a link to {name}; accepted: another path", link.display()),
             ));
         }

@@ -171,6 +171,22 @@ fn only_signs_with_their_own_addresses_share_a_port() {
 }
 
 #[test]
+fn another_displays_link_is_blamed_on_the_key_that_names_it() {
+    let first =
+        format!("{DISPLAY}links = [\"/dev/a\"]\n[[display]]\nnumber = 1\nmodel = \"utc\"\n");
+    for (keys, place) in
+        [("port = \"/dev/a\"", "9: port"), ("port = \"sim\"\nlinks = [\"/dev/a\"]", "10: links")]
+    {
+        assert_eq!(
+            load(format!("{first}{keys}")).unwrap_err(),
+            format!(
+                "p.toml:{place}: /dev/a is already a link to display 0; accepted: another path"
+            )
+        );
+    }
+}
+
+#[test]
 fn an_alpha_address_is_a_number_or_two_hex_digits() {
     let address = |value: &str| {
         let text = format!("{}address = {value}", DISPLAY.replace("epson", "alpha"));
