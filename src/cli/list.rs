@@ -67,7 +67,7 @@ pub fn run(options: &Options, root: &Path) -> CommandResult {
     });
     let survey = Survey::take(config, root)?;
     if let Some((number, Err(error))) = survey.running.iter().find(|(_, status)| status.is_err()) {
-        writeln!(io::stderr(), "poledisp: {}", displays::explain(root, *number, error))?;
+        report(&displays::explain(root, *number, error));
     }
     let listing = Listing { displays: displays(&survey, root), candidates: candidates(&survey) };
     let mut out = io::stdout().lock();

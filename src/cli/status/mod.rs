@@ -10,7 +10,7 @@ use clap::Args;
 
 use super::displays;
 use super::table::write_table;
-use super::{CommandResult, NumbersOption};
+use super::{CommandResult, NumbersOption, report};
 use crate::display::{Status, StatusKey};
 
 #[derive(Args)]
@@ -51,7 +51,7 @@ fn print_metrics(root: &Path, named: &[u8]) -> io::Result<()> {
     let mut statuses = Vec::new();
     for (number, status) in answers {
         if let Err(error) = &status {
-            writeln!(io::stderr(), "poledisp: {}", displays::explain(root, number, error))?;
+            report(&displays::explain(root, number, error));
         }
         statuses.push((number, status.ok()));
     }
