@@ -141,6 +141,7 @@ fn decode(
     }
     emulator.pause(now, &mut effects);
     emulator.abandon_unfinished(&mut effects);
+    emulator.advance(now);
     for step in effects.trace.take().unwrap_or_default() {
         on_step(&step)?;
     }
@@ -167,6 +168,7 @@ fn write_screens(
             ))
         };
         emulator.feed(capture.get(start..end).ok_or_else(problem)?, now, &mut Effects::default());
+        emulator.advance(now);
         write_rows(out, &emulator.screen())?;
         start = end;
     }
