@@ -1,6 +1,8 @@
 //! The last line that a till wrote over the end of a row. The cells cannot tell it from two lines,
 //! and a part of it may have scrolled away or been overwritten.
 
+use std::cell::OnceCell;
+
 use super::grid::{Grid, GridCell};
 use crate::protocol::character::grammar::EntryMode;
 use crate::screen::Cell;
@@ -28,11 +30,14 @@ pub struct LongLine {
     is_one_line: bool,
     /// The till has paused at the end of a row. What follows may be its next screen.
     has_paused: bool,
+    /// The answer of [`LongLine::text_in`], which is slow and is asked for each row at each tick.
+    joined: OnceCell<Option<String>>,
 }
 
 impl LongLine {
     /// Call this for a command that moves the cursor or erases.
     pub fn interrupt(&mut self, is_line_ending: bool) {
+        self.joined.take();
         self.is_one_line |= self.is_open && is_line_ending;
         self.is_open = false;
         self.full_row = None;
@@ -49,6 +54,7 @@ impl LongLine {
         let Some(FullRow { row, cells, is_before_pause }) = self.full_row.take() else { return };
         if self.is_open && self.cells.len() + grid.size.columns <= LONGEST {
             self.has_paused |= is_before_pause;
+            self.joined.take();
             return;
         }
         grid.cells.iter_mut().for_each(|it| it.place_in_line = None);
@@ -68,11 +74,13 @@ impl LongLine {
             is_open: true,
             is_one_line,
             has_paused: is_before_pause,
+            joined: OnceCell::new(),
         };
     }
 
     /// Call this with a character that is about to be put at the cursor.
     pub fn add(&mut self, grid: &mut Grid, grid_cell: &mut GridCell) {
+        self.joined.take();
         let (row, column) = (grid.row(grid.cursor.row), grid.cursor.column);
         if !grid.wraps() && grid.entry_mode() != EntryMode::NoReturn {
             // Text that scrolls sideways keeps its end on the screen.
@@ -110,7 +118,10 @@ impl LongLine {
         {
             return None;
         }
-        let parts = Vec::from_iter(self.cells.chunks(grid.size.columns).map(Cell::text_of));
-        join_wrapped(&parts, self.is_one_line && !self.has_paused)
+        let join = || {
+            let parts = Vec::from_iter(self.cells.chunks(grid.size.columns).map(Cell::text_of));
+            join_wrapped(&parts, self.is_one_line && !self.has_paused)
+        };
+        self.joined.get_or_init(join).clone()
     }
 }
