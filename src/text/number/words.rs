@@ -104,7 +104,7 @@ impl Word {
     }
 
     pub fn is_in(&self, list: &str) -> bool {
-        // For words this short, splitting bytes is much faster than splitting characters.
+        // For words this short, splitting bytes is faster than splitting characters.
         list.as_bytes().split(|byte| *byte == b' ').any(|word| word == self.text.as_bytes())
     }
 

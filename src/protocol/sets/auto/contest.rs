@@ -16,6 +16,8 @@ const LONGEST_COMMAND_IN_RECEIPT: usize = 8;
 /// times without a pause, and then once in every [`BYTES_FOR_A_CALL`].
 const CALLS_IN_A_ROW: usize = 64;
 const BYTES_FOR_A_CALL: usize = 2048;
+/// A call counts once more for each this many bytes that the rivals have to read again.
+const REPLAYED_IN_A_CALL: usize = 128;
 
 #[derive(Default)]
 pub struct Contest {
@@ -51,9 +53,9 @@ impl Contest {
         if self.debt >= CALLS_IN_A_ROW * BYTES_FOR_A_CALL {
             return;
         }
-        self.debt += BYTES_FOR_A_CALL;
         self.bytes_since_doubt = 0;
         history.catch_up(now);
+        self.debt += BYTES_FOR_A_CALL * (1 + history.replayed_bytes() / REPLAYED_IN_A_CALL);
         for dialect in dialects.all() {
             if !self.rivals.iter().chain([leader]).any(|reader| reader.dialect == dialect) {
                 self.rivals.extend(history.replay(dialects, dialect, now));
@@ -122,6 +124,32 @@ fn stays(rival: &Reader, leader: &Reader, bytes_since_doubt: usize) -> bool {
         // A relative loses nothing by starting again later.
         (false, false) => {
             bytes_since_doubt < LONGEST_CONTEST && !rival.dialect.is_related_to(leader.dialect)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::protocol::{InputCharset, models};
+
+    #[test]
+    fn the_longer_the_history_the_fewer_calls_are_made_in_a_row() {
+        let (model, now) = (models::named("epson").unwrap(), Instant::now());
+        let dialects = Dialects::new(&model, model.size, InputCharset::Auto);
+        for (part_length, expected) in [(20, 64), (300, 5)] {
+            let mut leader = Reader::new(&dialects, dialects.common(), now);
+            let (mut history, mut contest) = (History::default(), Contest::default());
+            for _ in 0..6 {
+                history.mark(&mut leader, false, now);
+                history.push(&vec![b'x'; part_length]);
+            }
+            let calls = (0..100).take_while(|_| {
+                contest.close();
+                contest.open(&dialects, &leader, &mut history, now);
+                contest.is_open()
+            });
+            assert_eq!(calls.count(), expected);
         }
     }
 }

@@ -129,6 +129,11 @@ impl History {
         None
     }
 
+    /// How many bytes [`History::replay`] reads.
+    pub fn replayed_bytes(&self) -> usize {
+        self.parts.iter().map(|part| part.bytes.len()).sum()
+    }
+
     /// A reader of `dialect` that has caught up. It starts at the part from which it scores best,
     /// since the earlier ones may have come from another program.
     pub fn replay(&self, dialects: &Dialects, dialect: Dialect, now: Instant) -> Option<Reader> {
