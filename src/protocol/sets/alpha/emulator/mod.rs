@@ -264,12 +264,13 @@ fn trace(effects: &mut Effects, kind: StepKind, bytes: &[u8], meaning: impl FnOn
 
 impl Emulator for AlphaEmulator {
     fn feed(&mut self, mut bytes: &[u8], now: Instant, effects: &mut Effects) {
+        // `auto` feeds no bytes to get the screen after any command. A flood must not lay out each.
+        let is_only_look = bytes.is_empty();
         while !bytes.is_empty() {
             bytes = &bytes[self.feed_command(bytes, now, effects)..];
         }
         self.move_to(now);
-        // `auto` asks for the screen after any command. In a flood, the layout is left to `advance`.
-        if self.layout_work < MOST_WORK / 2 {
+        if !is_only_look || self.layout_work < MOST_WORK / 2 {
             self.lay_out_if_due();
         }
     }

@@ -9,10 +9,19 @@ fn a_flood_of_commands_does_not_lay_out_large_files_for_each() {
         let mut sign = Sign::for_till();
         sign.send(&format!("'AA' {file}"));
         for byte in [packet("'Ga1'").repeat(1000), packet("'AA9.50'")].concat() {
-            sign.feed(&[byte]);
+            sign.emulator.feed_command(&[byte], sign.now, &mut sign.effects);
+            sign.feed(&[]);
         }
         assert_eq!(sign.wait(0).text(), "9.50|");
         assert!(sign.emulator.layout_work() <= 20_000, "{}", sign.emulator.layout_work());
+    }
+}
+
+#[test]
+fn the_screen_is_right_after_each_of_many_writes_at_one_time() {
+    let mut sign = Sign::for_till();
+    for cents in 0..1000 {
+        assert_eq!(sign.send(&format!("'A0Total {cents}'")).text(), format!("Total {cents}|"));
     }
 }
 
