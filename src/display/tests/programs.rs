@@ -7,14 +7,18 @@ use serde::Deserialize;
 use super::*;
 use crate::text::InputCharset;
 
-/// The programs whose bytes cannot be told from those of a program that wants another screen.
-const KNOWN_MISSES: [&str; 3] = [
+/// The programs whose expected screen would be wrong for another program with such bytes.
+const KNOWN_MISSES: [&str; 5] = [
     // Its display has commands of its own, in bytes that mean something else to Logic Controls.
     "futaba-m202sd01",
+    // It sends LF CR and a row to write row 2 again, as a program does that scrolls.
+    "infodisp",
     // It sends bare numbers that end with CR, which are lines to a text display.
     "node-afficheur-led2",
     // It starts each line with a CR, as a program does that writes one row again and again.
     "pos-display-api",
+    // It asks for travelling text and gets it, but the expected screen stands still.
+    "ruby-mqtt-sign",
 ];
 /// The time that passes before a screen is checked, if the program does not pause for longer.
 const GLANCE_MS: u64 = 60;

@@ -44,7 +44,7 @@ impl DeferredParts {
         Some(())
     }
 
-    /// The bytes to which the last part's belong, and where those start.
+    /// The buffer that ends with the last part, and where that part starts in it.
     pub fn last_part(&mut self) -> Option<(&mut Vec<u8>, usize)> {
         let Stretch { bytes, part_starts, .. } = self.stretches.back_mut()?;
         Some((bytes, *part_starts.last()?))

@@ -67,7 +67,7 @@ impl History {
         self.parts.push_back(part);
     }
 
-    /// The bytes to which the last part's belong, and where those start.
+    /// The buffer that ends with the last part, and where that part starts in it.
     fn last_part(&mut self) -> Option<(&mut Vec<u8>, usize)> {
         self.deferred.last_part().or_else(|| Some((&mut self.parts.back_mut()?.bytes, 0)))
     }

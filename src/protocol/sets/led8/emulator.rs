@@ -13,6 +13,7 @@ use crate::screen::{Cell, Digits, Screen, Size, lamp_names};
 /// The levels of the brightness command, which only some devices have.
 const BRIGHTNESS_LEVELS: u8 = 4;
 
+#[derive(Clone)]
 pub struct Led8Emulator {
     screen: Screen,
     quirks: NumericQuirks,
@@ -206,6 +207,10 @@ impl Emulator for Led8Emulator {
         for &byte in bytes {
             self.push(byte, effects);
         }
+    }
+
+    fn copy(&self) -> Option<Box<dyn Emulator>> {
+        Some(Box::new(self.clone()))
     }
 
     fn is_between_commands(&self) -> bool {

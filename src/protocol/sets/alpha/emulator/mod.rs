@@ -100,6 +100,11 @@ impl AlphaEmulator {
         let own = format!("{:02X}", self.address.unwrap_or(0));
         let own_types: &[u8] = if self.size.rows == 1 { b"1^" } else { b"2" };
         header.split(|byte| *byte == b',').find_map(|field| {
+            let field = match field {
+                // Some programs send a stray byte after the address.
+                [start @ .., _] if start.len() == 3 && self.is_reading_till() => start,
+                _ => field,
+            };
             let (&kind, address) = field.split_first().filter(|(_, rest)| rest.len() == 2)?;
             let has_type = b"Z?!z".contains(&kind)
                 || own_types.contains(&kind)
