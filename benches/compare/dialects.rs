@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::support::{Daemon, bytes, display};
 use crate::{CHECKOUT, frames, process};
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 15;
 /// What a till sends before the first row, between the rows and after the second.
 const TILLS: [(&str, [&str; 3]); 8] = [
     ("epson", ["0C", "1F 24 01 02", ""]),
@@ -38,25 +38,34 @@ pub fn compare() {
             ("a write each", each.clone(), each.len()),
             ("one write", vec![each.concat().repeat(10)], 10 * each.len()),
         ] {
-            let [auto, named] = ["auto", set].map(|input| cpu_time(input, &writes) / count as u32);
+            let [auto, named] = cpu_times(["auto", set], &writes).map(|time| time / count as u32);
             let ratio = auto.div_duration_f64(named);
             println!("  {set:15}{how:13}{auto:8.1?} {named:8.1?} {ratio:5.2}");
         }
     }
 }
 
-/// The least of several rounds. The first of them settles the dialect.
-fn cpu_time(input: &str, writes: &[Vec<u8>]) -> Duration {
-    let daemon = Daemon::start(&display(0, "epson", "sim", &format!("input = {input:?}")));
-    let mut stream = daemon.nodes(0).open("stream");
-    let round = |_| {
-        let before = process::usage(daemon.pid()).cpu;
-        for bytes in writes {
-            stream.write_all(bytes).unwrap();
+/// The least of several rounds, of which the first settles the dialect. The inputs take turns, so
+/// that a change in the load on the machine affects both.
+fn cpu_times(inputs: [&str; 2], writes: &[Vec<u8>]) -> [Duration; 2] {
+    let start = |input| Daemon::start(&display(0, "epson", "sim", &format!("input = {input:?}")));
+    let daemons = inputs.map(start);
+    let mut least = [Duration::MAX; 2];
+    for _ in 0..ROUNDS {
+        for (daemon, least) in daemons.iter().zip(&mut least) {
+            *least = cpu_time(daemon, writes).min(*least);
         }
-        // The kernel adds a thread's time to its count when the thread stops running.
-        std::thread::sleep(Duration::from_millis(20));
-        process::usage(daemon.pid()).cpu - before
-    };
-    (0..ROUNDS).map(round).min().unwrap()
+    }
+    least
+}
+
+fn cpu_time(daemon: &Daemon, writes: &[Vec<u8>]) -> Duration {
+    let mut stream = daemon.nodes(0).open("stream");
+    let before = process::usage(daemon.pid()).cpu;
+    for bytes in writes {
+        stream.write_all(bytes).unwrap();
+    }
+    // The kernel adds a thread's time to its count when the thread stops running.
+    std::thread::sleep(Duration::from_millis(20));
+    process::usage(daemon.pid()).cpu - before
 }

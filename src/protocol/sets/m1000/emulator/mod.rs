@@ -259,6 +259,17 @@ impl Emulator for SignEmulator {
         }
     }
 
+    fn feed_command(&mut self, bytes: &[u8], now: Instant, effects: &mut Effects) -> usize {
+        let (held, evidence) = (self.received.len(), effects.evidence);
+        for (count, &byte) in (1..).zip(bytes) {
+            self.feed(&[byte], now, effects);
+            if self.received.len() != held + count || effects.evidence != evidence {
+                return count;
+            }
+        }
+        bytes.len()
+    }
+
     fn copy(&self) -> Option<Box<dyn Emulator>> {
         Some(Box::new(self.clone()))
     }
