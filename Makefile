@@ -23,16 +23,18 @@ FROM = 6af6e78
 PARTS =
 FUZZ_SECONDS = 300
 
+AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
+
 .PHONY: bench build check-cross clients deb demo fuzz lint test test-arm64 test-cross test-guest \
 	test-recipes test-upgrade packages
 
 build: packages
 	cargo build --locked --release
 
-demo: packages
+demo: packages /etc/mtab
 	cargo run --locked -- demo
 
-test: packages clients
+test: packages clients /etc/mtab
 	cargo test --locked
 
 # Also the recipes that need large programs. CI does not run this.
@@ -48,6 +50,10 @@ test-cross: packages
 
 check-cross: packages
 	for arch in $(or $(ARCH),$(CROSS_ARCHES)); do scripts/cross --no-link $$arch cargo check --locked || exit; done
+
+# fusermount3 cannot unmount without it. Debian makes it at boot, so a new chroot has none.
+/etc/mtab:
+	$(AS_ROOT) ln -s ../proc/self/mounts $@
 
 lint: packages
 	scripts/lint
@@ -91,7 +97,7 @@ bench: packages target/clients/lcdproc
 
 # These are only unpacked, since installing them would start their services.
 target/clients/lcdproc target/clients/ser2net: target/clients/installed
-	apt-cache show $(@F) >/dev/null 2>&1 || $$([ $$(id -u) = 0 ] || echo sudo) apt-get -qq update
+	apt-cache show $(@F) >/dev/null 2>&1 || $(AS_ROOT) apt-get -qq update
 	cd $(@D) && apt-get -qq download $(@F) && dpkg-deb --extract $(@F)_*.deb $(@F) && rm $(@F)_*.deb
 	touch $@
 
