@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::lasting_verbs::LastingVerbs;
 use super::takeover::Takeover;
 use super::{Display, LinkState, Now, Refusal};
-use crate::protocol::{Action, Frame, FrameCell};
+use crate::protocol::{Action, Frame, FrameCell, Wire};
 
 impl Display {
     pub fn write_raw(&mut self, bytes: &[u8], now: Now) -> Result<(), Refusal> {
@@ -51,9 +51,16 @@ impl Display {
     pub(super) fn send_drawing_verb(
         &mut self,
         (name, arguments): (&str, &str),
-        action: Action,
+        mut action: Action,
         now: Now,
     ) {
+        // `raw` bytes may have left a message open, and the verb would become a part of it.
+        if self.takeover.as_ref().is_some_and(Takeover::is_midway) {
+            let mut wire = Wire::default();
+            self.outbox.encoder().end_open_message(&mut wire);
+            wire.append(&action.wire);
+            action.wire = wire;
+        }
         let (bytes, lasting) = (action.wire.bytes(), action.lasting);
         // A lasting verb is sent when the port returns, and only if it still shows then.
         if lasting.is_none() || self.link_state() != LinkState::Offline {

@@ -115,6 +115,11 @@ impl Takeover {
         self.emulator.advance(now)
     }
 
+    /// Whether the device has received only a part of a command or message.
+    pub fn is_midway(&self) -> bool {
+        !self.emulator.is_between_commands()
+    }
+
     pub fn screen(&self) -> Screen {
         self.emulator.screen()
     }

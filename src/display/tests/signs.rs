@@ -43,6 +43,18 @@ fn without_refreshes_a_later_write_gives_an_m1000_its_modes_back() {
 }
 
 #[test]
+fn a_verb_does_not_join_a_message_that_raw_bytes_have_left_open() {
+    let verb = Bench::of("m1000").control("marquee SALE");
+    for (raw, ending) in [("'Tea'", "0D 0D"), ("'Tea' 0D", "")] {
+        let mut bench = Bench::of("m1000");
+        bench.raw(raw);
+        bench.send();
+        assert_eq!(bench.control("marquee SALE"), [bytes(ending), verb.clone()].concat(), "{raw}");
+        assert_eq!(bench.effects.unknown_commands, 0);
+    }
+}
+
+#[test]
 fn text_after_raw_bytes_or_a_verb_does_not_get_their_modes() {
     let script = bytes("1B '1L' 1B '2F' 1B '+b' 1B '1;1H' 1B '+g' 1B '2i' 0D");
     for verb in [None, Some("marquee Хлеб"), Some("show-page cp852")] {
