@@ -282,10 +282,6 @@ fn any_program_can_take_over_from_any_other() {
     for pause in [0, SILENCE_MS] {
         for (first, earlier) in SALES {
             for (second, sale) in SALES {
-                // Each byte of this sale is a common command of the IEE set too.
-                if (first, second) == ("iee", "adm788") {
-                    continue;
-                }
                 let mut bench = Bench::of("epson");
                 let earlier = earlier.replace("Tea", "Old").replace("9.50", "1.00");
                 bench.stream_in_chunks(&bytes(&earlier).repeat(3), || usize::MAX);
@@ -753,5 +749,105 @@ fn the_lower_rows_of_an_ncr_till_are_left_out() {
             assert_eq!(bench.dialect(), "ncr");
         }
         assert_shows_on(&setup(model), "1B 13 'Hello'", ["Hello", ""]);
+    }
+}
+
+const RECEIPT: &str = "'Card 4111' 0D 0A 'Milk 1.20' 0D 0A 'Thanks' 0D 0A";
+
+/// With and without a printer, checks that `writes` change no screen, and that `job` is printed.
+#[track_caller]
+fn assert_only_printed(earlier: &str, writes: &[&str], gap_ms: u64, job: &str) {
+    for setup in [with_printer(), setup("epson")] {
+        let printed = if setup.has_printer() { bytes(job) } else { Vec::new() };
+        let mut bench = Bench::new(setup);
+        assert_hidden(bench.till(earlier), writes, gap_ms);
+        assert_eq!(bench.effects.printed, printed, "{writes:?} after {earlier}");
+        let next = bench.till("0C 'Bun' 1F 24 01 02 '2.00'").till_rows();
+        assert_eq!(next, ["Bun", "2.00"], "{writes:?} after {earlier}");
+    }
+}
+
+#[test]
+fn an_adm788_till_is_not_taken_for_iee() {
+    let epson = "0C 'Tea' 1F 24 01 02 'Total 12.50'";
+    for model in ["epson", "iee"] {
+        for first in [epson, &format!("{epson} 1F 58 04"), SALES[9].1] {
+            let script = format!("{first} 0E 'Milk' 0D 0F 'Sum 7.50' 0D");
+            let mut bench = assert_shows_on(&setup(model), &script, ["Milk", "Sum 7.50"]);
+            let next = bench.silence().till("0E 'Bun' 0D 0F 'Sum 8.50' 0D").till_rows();
+            assert_eq!(next, ["Bun", "Sum 8.50"], "{script}");
+        }
+    }
+    for cursor in ["0E", "0F"] {
+        let script = format!("15 {cursor} 'Tea' 1F 24 01 02 {cursor} '9.50'");
+        assert_eq!(assert_shows(&script, ["Tea", "9.50"]).dialect(), "iee");
+    }
+}
+
+#[test]
+fn a_logic_controls_job_may_start_with_a_style_or_a_silence() {
+    for earlier in ["", SALES[0].1] {
+        for style in ["0F", "0E 'SHOP' 0D 0A 12", "0E 'SHOP' 14 0D 0A", "11", "12", "14"] {
+            let job = format!("{style} {RECEIPT}");
+            assert_only_printed(earlier, &["01", &job, "'!#' 02"], 100, &job);
+        }
+        assert_only_printed(earlier, &["01", RECEIPT, "'!#' 02"], SILENCE_MS, RECEIPT);
+    }
+    // If the byte was noise, it hides neither a till nor text that comes much later.
+    assert_eq!(after_turns("01", SILENCE_MS, SALES[0].1), ["Tea", "9.50"]);
+    let mut bench = Bench::of("epson");
+    bench.till("01").silence().after(10_000);
+    assert_eq!(bench.till("'Tea' 0A").till_rows(), ["Tea", ""]);
+}
+
+#[test]
+fn a_bd202_job_is_printed_before_its_dialect_is_known() {
+    for earlier in ["", SALES[0].1, SALES[11].1, SALES[12].1] {
+        for start in ["", "1B 40", "0E", "'1 '"] {
+            let job = format!("{start} {RECEIPT}");
+            for gap in [0, 100, SILENCE_MS] {
+                assert_only_printed(earlier, &["1B 47", &job, "1B 53"], gap, &job);
+            }
+        }
+    }
+    // A library for printers sets a style.
+    assert_shows("1B 47 01 'Tea' 0A 1B 47 00 '9.50' 0A", ["Tea", "9.50"]);
+}
+
+#[test]
+fn a_receipt_between_frames_may_start_with_a_printers_modes() {
+    for sale in [SALES[4].1, SALES[5].1] {
+        for modes in ["0E", "11", "14", "14 12", "11 1B 40"] {
+            let (heading, rest) = (format!("{modes} 'SHOP'"), format!("0D 0A {RECEIPT}"));
+            for gap in [0, 300] {
+                assert_only_printed(sale, &[&heading, &rest], gap, &format!("{heading} {rest}"));
+            }
+        }
+        // The same codes start a screen.
+        for setup in [with_printer(), setup("epson")] {
+            let script = format!("{sale} 11 14 10 00 'Bun' 10 14 '2.00'");
+            assert_shows_on(&setup, &script, ["Bun", "2.00"]);
+            let mut bench = Bench::new(setup);
+            assert_eq!(bench.till(sale).till("0E 'Bun'").silence().till_rows(), ["Bun", "9.50"]);
+        }
+    }
+}
+
+#[test]
+fn a_clear_ends_the_row_modes_of_an_icd2002_till() {
+    let icd2002 = "1B 45 58 34 1B 55 0D 'Tea' 20*17 1B 44 0D 'Total 12.50' 20*9";
+    for pause in [0, SILENCE_MS] {
+        assert_eq!(after_turns(icd2002, pause, "0C 'Bun' 20*17 'Sum 1.00'"), ["Bun", "Sum 1.00"]);
+        // The same till has borrowed the clear.
+        let own = "0C 1B 55 0D 'Bun' 1B 44 0D 'Sum 1.00'";
+        assert_eq!(after_turns(icd2002, pause, own), ["Bun", "Sum 1.00"]);
+    }
+}
+
+#[test]
+fn the_last_tills_letters_do_not_pass_to_another_dialect() {
+    let first = "1B 74 11 1B 52 03 0C 95 AB A5 A1";
+    for second in ["1B '[2J' 1B '[1;1HCaf' 82 ' #2'", "'!#1Caf' 82 ' #2' 0D"] {
+        assert_eq!(after_turns(first, SILENCE_MS, second), ["Café #2", ""], "{second}");
     }
 }

@@ -23,7 +23,8 @@ use self::contest::Contest;
 use self::dialects::{Dialect, Dialects, is_opening, may_become_opening};
 use self::history::History;
 use self::reader::Reader;
-use self::receipt::ReceiptCheck;
+use self::receipt::{LONGEST_GAP_IN_RECEIPT, ReceiptCheck};
+use self::unannounced::PossibleJob;
 use crate::protocol::{
     CommandSet, Commanded, Effects, Emulator, Evidence, InputCharset, Model, SavedModes,
     SavedPlace, Step, StepKind,
@@ -50,6 +51,7 @@ pub fn auto_emulator(
         history: History::default(),
         receipt: ReceiptCheck::default(),
         possible_job: None,
+        empty_job_at: None,
         may_be_parameter: false,
         is_after_silence: false,
         is_long_write: false,
@@ -65,8 +67,10 @@ struct Recogniser {
     contest: Contest,
     history: History,
     receipt: ReceiptCheck,
-    /// The bytes after an [`unannounced::TO_PRINTER`], until it is clear who they are for.
-    possible_job: Option<Vec<u8>>,
+    /// Holds bytes back until it is clear who they are for.
+    possible_job: Option<PossibleJob>,
+    /// When a silence ended such a job before its first byte. The receipt may still come.
+    empty_job_at: Option<Instant>,
     /// The next byte may belong to a command that the leader does not know.
     may_be_parameter: bool,
     /// No whole command or character has come since a long silence.
@@ -84,12 +88,14 @@ impl Recogniser {
         while let Some(&byte) = bytes.first() {
             let mut count = 1;
             if let Some(job) = &mut self.possible_job {
-                job.push(byte);
-                if let Some(is_receipt) = unannounced::is_receipt(job) {
+                job.bytes.push(byte);
+                if let Some(is_receipt) = job.is_receipt() {
                     self.release_possible_job(is_receipt, effects);
                 }
-            } else if byte == unannounced::TO_PRINTER && self.may_start_job() {
-                self.possible_job = Some(Vec::new());
+            } else if byte == 0x01 && self.may_start_job() {
+                self.possible_job = Some(PossibleJob::of_logic_controls());
+            } else if byte == b'G' && self.may_start_bd202_job() {
+                self.possible_job = Some(PossibleJob::of_bd202());
             } else {
                 count = self.read(bytes, effects);
             }
@@ -110,16 +116,31 @@ impl Recogniser {
             && !self.contest.rivals().any(is_in_command)
     }
 
+    fn may_start_bd202_job(&mut self) -> bool {
+        // These have their own use for `ESC G`, or hand over to their relative at it.
+        let is_known = matches!(
+            self.leader.dialect.set,
+            CommandSet::Bd202 | CommandSet::Dsp800 | CommandSet::M1000
+        );
+        !is_known
+            && self.history.last_command() == b"\x1B"
+            && self.is_mid_command()
+            && !self.may_print()
+    }
+
     fn release_possible_job(&mut self, is_receipt: bool, effects: &mut Effects) {
-        let Some(bytes) = self.possible_job.take() else { return };
+        let Some(PossibleJob { set, to_printer, unread, bytes, .. }) = self.possible_job.take()
+        else {
+            return;
+        };
         if is_receipt {
-            self.change_to(self.dialects.of(CommandSet::LogicControls), effects);
+            self.change_to(self.dialects.of(set), effects);
             let Reader { emulator, effects: own, .. } = &mut self.leader;
-            emulator.feed(&[unannounced::TO_PRINTER], self.now, own);
+            emulator.feed(to_printer, self.now, own);
             own.evidence = Evidence::NONE;
             self.receipt.start_guessed_job();
-        } else {
-            self.read(&[unannounced::TO_PRINTER], effects);
+        } else if !unread.is_empty() {
+            self.read(unread, effects);
         }
         self.receive(&bytes, effects);
     }
@@ -147,10 +168,9 @@ impl Recogniser {
         self.history.push(read);
         self.contest.read(read, self.now);
         self.may_be_parameter = evidence.is_error || (byte == 0 && evidence.points == 0);
-        if self.is_after_silence && evidence.is_error {
-            self.history.start_other_program(self.now);
+        if self.is_after_silence {
+            self.note_first_command(evidence);
         }
-        self.is_after_silence &= self.leader.emulator.is_mid_command();
         if !may_be_receipt && (evidence.is_doubtful || self.has_read_opening()) {
             self.contest.open(&self.dialects, &self.leader, &mut self.history, self.now);
         }
@@ -167,6 +187,16 @@ impl Recogniser {
         }
         self.pass_on_printed(effects);
         count
+    }
+
+    /// If the first command after a silence is not the leader's, another program has sent it.
+    fn note_first_command(&mut self, evidence: Evidence) {
+        let command = self.history.last_command();
+        self.is_after_silence =
+            self.leader.emulator.is_mid_command() || may_become_opening(command);
+        if evidence.is_error || is_opening(command, self.leader.dialect) {
+            self.history.start_other_program(self.now);
+        }
     }
 
     fn look_ahead(&mut self, next: u8) {
@@ -322,6 +352,13 @@ fn remark(meaning: String) -> Step {
 impl Emulator for Recogniser {
     fn feed(&mut self, bytes: &[u8], now: Instant, effects: &mut Effects) {
         self.prepare(now, effects);
+        let empty_job_at = self.empty_job_at.take_if(|_| !bytes.is_empty());
+        if empty_job_at.is_some_and(|at| now < at + LONGEST_GAP_IN_RECEIPT)
+            && self.is_between_commands()
+        {
+            self.possible_job =
+                Some(PossibleJob { unread: b"", ..PossibleJob::of_logic_controls() });
+        }
         self.is_long_write = bytes.len() > LONG_WRITE;
         self.receive(bytes, effects);
         self.is_long_write = false;
@@ -363,7 +400,7 @@ impl Emulator for Recogniser {
 
     fn pause(&mut self, now: Instant, effects: &mut Effects) {
         self.prepare(now, effects);
-        if let Some(bytes) = self.receipt.pause(effects) {
+        if let Some(bytes) = self.receipt.pause(self.leader.emulator.is_printing(), effects) {
             self.show_instead(bytes, effects);
         }
         self.history.pause();
@@ -381,7 +418,9 @@ impl Emulator for Recogniser {
     /// Ends any contest. The next bytes may come from another program.
     fn abandon_unfinished(&mut self, effects: &mut Effects) {
         while let Some(job) = &self.possible_job {
-            self.release_possible_job(job.trim_ascii_start().contains(&b'\r'), effects);
+            let is_receipt = job.is_receipt_after_silence();
+            self.empty_job_at = (job.bytes.is_empty() && !is_receipt).then_some(self.now);
+            self.release_possible_job(is_receipt, effects);
         }
         self.pause(self.now, effects);
         if let Some(bytes) = self.receipt.take_message(self.now) {
@@ -468,7 +507,7 @@ impl Emulator for Recogniser {
     fn saved_place(&self) -> SavedPlace {
         let mut place = self.leader.emulator.saved_place();
         if let Some(job) = &self.possible_job {
-            place.unfinished = [&[unannounced::TO_PRINTER], &job[..]].concat();
+            place.unfinished = [job.to_printer, &job.bytes].concat();
         }
         place
     }

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::common;
 use super::dialects::{Dialect, Dialects};
-use crate::protocol::{Effects, Emulator, Evidence, SavedModes};
+use crate::protocol::{CommandSet, Effects, Emulator, Evidence, SavedModes};
 use crate::screen::{Attributes, Cell, Screen};
 
 /// The most points by which a leader starts ahead. One error and one rival's mode command do not
@@ -25,6 +25,14 @@ const LONE_CHARACTER: Evidence = Evidence { points: -5, is_doubtful: true, is_er
 /// For a command of one byte that, with the next byte, is a Logic Controls move to a row's start.
 const MISREAD_MOVE: Evidence = Evidence { points: -6, ..LONE_CHARACTER };
 
+/// For IEE's `0E` or `0F` between two texts. Tills seldom hide or show the cursor there, but an
+/// ADM788 till starts every row so.
+const MISREAD_ROW: Evidence = Evidence { points: -7, ..LONE_CHARACTER };
+
+/// For a borrowed clear and then text, in the ICD2002 set. Its own tills choose a row first. Other
+/// tills count on the text to wrap, and its rows do not wrap.
+const TEXT_WITHOUT_ROW: Evidence = Evidence { points: -6, ..LONE_CHARACTER };
+
 /// The modes that a dialect had when it last led.
 type LastModes = Arc<(Dialect, SavedModes)>;
 
@@ -33,6 +41,7 @@ type LastModes = Arc<(Dialect, SavedModes)>;
 enum Recent {
     OneByteCommand,
     OneCharacterAfterIt,
+    ClearOrHome,
     Other,
 }
 
@@ -80,6 +89,8 @@ pub struct Reader {
     unexplained: usize,
     is_paused: bool,
     recent: Recent,
+    /// The command that it is reading came directly after another, with no text or line ending.
+    follows_command: bool,
     /// One entry for each dialect that has led before, in case its till comes back.
     earlier_modes: Vec<LastModes>,
 }
@@ -99,6 +110,7 @@ impl Reader {
             unexplained: 0,
             is_paused: false,
             recent: Recent::Other,
+            follows_command: false,
             earlier_modes: Vec::new(),
         }
     }
@@ -174,6 +186,14 @@ impl Reader {
         let evidence = match (self.recent, &self.command_start[..], next) {
             (Recent::OneCharacterAfterIt, ..) if next.is_ascii_control() => LONE_CHARACTER,
             (Recent::OneByteCommand, [0x10], 0x00 | 0x14) => MISREAD_MOVE,
+            (Recent::OneByteCommand, [0x0E | 0x0F], 0x20..)
+                if self.dialect.set == CommandSet::Iee && !self.follows_command =>
+            {
+                MISREAD_ROW
+            }
+            (Recent::ClearOrHome, _, 0x20..) if self.dialect.set == CommandSet::Icd2002 => {
+                TEXT_WITHOUT_ROW
+            }
             _ => return false,
         };
         self.recent = Recent::Other;
@@ -185,6 +205,7 @@ impl Reader {
     pub fn read(&mut self, bytes: &[u8], now: Instant) -> (Evidence, usize) {
         self.look_ahead(bytes[0]);
         if !self.emulator.is_mid_command() {
+            self.follows_command = !self.command_start.is_empty() && self.unexplained == 0;
             self.command_start.clear();
             self.unexplained = 0;
         }
@@ -199,6 +220,7 @@ impl Reader {
         let evidence = self.effects.evidence;
         let is_evidence = evidence != Evidence::NONE;
         self.recent = match (self.recent, bytes[count - 1]) {
+            (_, 0x0B | 0x0C) if self.unexplained == 1 => Recent::ClearOrHome,
             // These mean the same in most sets.
             (_, 0x08..=0x0D) => Recent::Other,
             _ if evidence.is_error => Recent::Other,

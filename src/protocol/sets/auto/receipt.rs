@@ -10,7 +10,7 @@
 use std::time::{Duration, Instant};
 
 use crate::protocol::Effects;
-use crate::protocol::character::ascii::{CR, ESC, US};
+use crate::protocol::character::ascii::{CR, ESC, GS, US};
 
 const ROW_LENGTH: usize = 20;
 /// Two rows, with line endings.
@@ -18,7 +18,7 @@ const LONGEST_MESSAGE: usize = 2 * (ROW_LENGTH + 2);
 /// The same with some commands before them.
 const LONGEST_START: usize = 64;
 /// For this long after a receipt has stopped, more lines are taken for its rest.
-const LONGEST_GAP_IN_RECEIPT: Duration = Duration::from_secs(10);
+pub const LONGEST_GAP_IN_RECEIPT: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
 pub struct ReceiptCheck {
@@ -143,8 +143,12 @@ impl ReceiptCheck {
     }
 
     /// Returns the held bytes if they are for the display.
-    pub fn pause(&mut self, effects: &mut Effects) -> Option<Vec<u8>> {
+    pub fn pause(&mut self, is_printer_selected: bool, effects: &mut Effects) -> Option<Vec<u8>> {
+        // Between frames, the text may be a heading whose line ending comes in the next write.
+        let has_feed = self.held.iter().any(|byte| matches!(byte, 0x0B | 0x0C));
+        let may_be_heading = !is_printer_selected && (self.has_printer || !has_feed);
         match start_of(&self.held) {
+            Start::Screen if may_be_heading => {}
             Start::Screen if self.stopped_at.is_none() && !self.means_printer() => {
                 return Some(self.take_for_display());
             }
@@ -206,17 +210,29 @@ impl ReceiptCheck {
 }
 
 /// Skips the first commands of `job` that printers and displays both have. Also returns whether one
-/// of them starts a screen or a row on a display. On a printer those feed paper or widen the text.
+/// of them starts a screen or a row on a display. On a printer those feed paper or set a mode.
 fn skip_shared(mut job: &[u8]) -> (&[u8], bool) {
     let mut has_clear = false;
-    while let [0 | 0x0A..=0x0E, rest @ ..]
-    | [ESC, b'@', rest @ ..]
-    | [ESC, b't' | b'R', _, rest @ ..] = job
-    {
-        has_clear |= matches!(job[0], 0x0B | 0x0C | 0x0E);
+    loop {
+        let rest = match job {
+            [0 | 0x0A..=0x0E, rest @ ..]
+            | [ESC, b'@', rest @ ..]
+            | [ESC, b't' | b'R', _, rest @ ..] => Some(rest),
+            [0x11 | 0x14, ..] => skip_printer_modes(job),
+            _ => None,
+        };
+        let Some(rest) = rest else { return (job, has_clear) };
+        has_clear |= matches!(job[0], 0x0B | 0x0C | 0x0E | 0x11 | 0x14);
         job = rest;
     }
-    (job, has_clear)
+}
+
+/// Skips the codes that switch a printer on and set the width of its text. `None` if no receipt
+/// would go on as `job` does after them.
+fn skip_printer_modes(job: &[u8]) -> Option<&[u8]> {
+    let is_mode = |byte: &&u8| matches!(**byte, 0x0E | 0x0F | 0x11 | 0x12 | 0x14);
+    let rest = &job[job.iter().take_while(is_mode).count()..];
+    matches!(rest, [] | [CR | b'\n' | ESC | GS | 0x20..=0xFF, ..]).then_some(rest)
 }
 
 fn start_of(job: &[u8]) -> Start {
@@ -250,7 +266,8 @@ fn has_short_lines(job: &[u8]) -> bool {
 /// `None` if `job` starts with text, or with a command that a printer may have.
 fn first_command(job: &[u8]) -> Option<Start> {
     Some(match *job {
-        // The usual first commands for a display. No receipt starts with one of them.
+        // The usual first commands for a display. No receipt starts with one of them, except
+        // in the ways that `skip_shared` knows.
         [0x11 | 0x14..=0x16 | 0x1E | US, ..]
         | [0x01, _, b'0', b'0', 0x02, ..]
         | [0x01, 0x02 | 0x10..=0x14 | US, ..]
