@@ -26,15 +26,17 @@ fn floods() -> Vec<Flood> {
     let flood = |name, model, input, node, bytes| Flood { name, model, input, node, bytes };
     let mut random = fastrand::Rng::with_seed(1);
     let noise = Vec::from_iter((0..1 << 16).map(|_| random.u8(..)));
-    let loops = bytes(&format!("0C {} 0D", "'x' 1B '255G' ".repeat(40))).repeat(100);
+    let loops = bytes("'x' 1B 'G' 0D").repeat(4096);
+    let escapes = Vec::from_iter((0..128).flat_map(|_| [0x1B, random.u8(..0x80)]));
     vec![
         flood("short lines to line1", "epson", "auto", "line1", b"y\n".repeat(4096)),
         flood("a word at a time to line1", "epson", "auto", "line1", b"Tea\n".to_vec()),
         flood("random bytes to stream", "epson", "auto", "stream", noise.clone()),
+        flood("short writes of random commands to stream", "epson", "auto", "stream", escapes),
         flood("random bytes to tty", "epson", "auto", "tty", noise.clone()),
         flood("random bytes to raw", "m1000", "auto", "raw", noise),
-        flood("M1000 loops to stream", "m1000", "m1000", "stream", loops.clone()),
-        flood("M1000 loops to raw", "m1000", "auto", "raw", loops),
+        flood("endless M1000 loops to stream", "m1000", "m1000", "stream", loops.clone()),
+        flood("endless M1000 loops to raw", "m1000", "auto", "raw", loops),
     ]
 }
 

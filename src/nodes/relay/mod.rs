@@ -10,6 +10,7 @@ mod kept;
 mod queue;
 mod requests;
 mod session;
+mod slow_writes;
 
 pub use kept::MountDescriptors;
 
@@ -18,7 +19,7 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::AsFd;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
 use nix::poll::PollFlags;
@@ -34,9 +35,8 @@ use kept::MountState;
 use queue::RequestQueue;
 use requests::RequestFile;
 use session::{FuserSession, LONGEST_ANSWER};
+use slow_writes::SlowWrites;
 
-/// A longer write gets a thread of its own, so that it cannot delay another display's writer.
-const LONGEST_QUICK_WRITE: usize = 256;
 /// A request that so many daemons have tried again without an answer may be what ends them.
 const MOST_RETRIES: u8 = 3;
 /// How long a stop waits for the requests that are being carried out.
@@ -63,6 +63,7 @@ pub struct Relay {
     device: File,
     unanswered: Mutex<Unanswered>,
     answered: Condvar,
+    slow_writes: Mutex<SlowWrites>,
     /// Wakes the thread that reads the requests.
     waker: Waker,
 }
@@ -92,6 +93,7 @@ impl Relay {
             device: mount.device.try_clone()?,
             unanswered: Mutex::new(unanswered),
             answered: Condvar::new(),
+            slow_writes: Mutex::default(),
             waker: Waker::new()?,
         });
         relay.send(&init_answer);
@@ -175,7 +177,9 @@ impl Relay {
         if let Some(KernelRequest { id, inode, operation: Operation::Write(write), .. }) =
             KernelRequest::parse(message)
         {
+            let started = Instant::now();
             let outcome = self.nodes.carry_out_write(id, inode, &write);
+            lock(&self.slow_writes).record(inode, started, Instant::now());
             self.answer(id, &abi::answer(id, outcome.map(|()| abi::written(write.bytes.len()))));
         }
     }
@@ -262,7 +266,9 @@ impl Reader {
         }
         let has_other_pollers = match operation {
             Operation::Write(write) => {
-                if write.bytes.len() <= LONGEST_QUICK_WRITE && relay.nodes.is_quick(inode) {
+                let length = write.bytes.len();
+                let may_be_slow = lock(&relay.slow_writes).expects(inode, length, Instant::now());
+                if !may_be_slow && relay.nodes.is_quick(inode) {
                     relay.write(&message);
                 } else {
                     start_slow_write(relay, message);
