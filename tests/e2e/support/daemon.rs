@@ -126,6 +126,8 @@ impl Daemon {
 
     pub fn stop(&mut self, signal: Signal) -> ExitStatus {
         kill(self.pid(), signal).unwrap();
+        // It may be frozen.
+        kill(self.pid(), Signal::SIGCONT).unwrap();
         self.process.take().unwrap().wait().unwrap()
     }
 

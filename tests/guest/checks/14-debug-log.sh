@@ -27,4 +27,5 @@ eventually "and what was sent" logged "$cursor" "poledisp0: sent screen update, 
 refused "but not the text" "" logged "$cursor" Secret
 
 check "the manual's commands turn it off" bash -ec "$(recipe 2)"
-refused "the daemon runs as before" "" grep -z debug "/proc/$(daemon_pid)/cmdline"
+equal "the daemon runs as before" "/usr/bin/poledisp serve --helper /run/poledisp-helper.socket" \
+    "$(xargs --null <"/proc/$(daemon_pid)/cmdline")"

@@ -40,9 +40,7 @@ eventually "text reaches it" sent_since "$from" '\x0b\x0aHello'
 echo 2 >/dev/poledisp0/brightness
 refused "another program gets EBUSY" 'busy' as_user member sh -c 'echo x >/dev/ttyUSB0'
 check "ModemManager is kept off it" keeps_modem_manager_off /dev/ttyUSB0
-if [[ -e /dev/ttyPD0 ]]; then
-    eventually "and off its ttyPD" keeps_modem_manager_off /dev/ttyPD0
-fi
+eventually "and off its ttyPD" keeps_modem_manager_off /dev/ttyPD0
 refused "identify does not take it from the service" 'is poledisp0 of a running daemon' \
     poledisp identify /dev/ttyUSB0
 

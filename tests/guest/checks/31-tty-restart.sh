@@ -6,9 +6,7 @@
 # With its name taken, display 1 gets a pty.
 touch /dev/ttyPD1
 at_exit "rm /dev/ttyPD1"
-configure < <(for number in 0 1; do
-    printf '[[display]]\nnumber = %s\nmodel = "epson"\nport = "sim"\ninput = "iee"\n' $number
-done)
+configure < <(for number in 0 1; do simulated $number 'input = "iee"'; done)
 eventually "one tty is CUSE" has_status 0 tty=cuse
 eventually "the other is a pty" has_status 1 tty=pty
 

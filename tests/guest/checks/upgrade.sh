@@ -3,6 +3,7 @@
 # shellcheck source=tests/guest/checks/20-usb-lib.bash
 . checks/20-usb-lib.bash
 
+at_exit "rm -f $CHECK_CONFIG"
 dpkg --purge poledisp >/dev/null
 check "the earlier release installs" dpkg --install poledisp-earlier.deb
 echo "# The shop's own line" >>/etc/poledisp/poledisp.toml
@@ -28,7 +29,6 @@ head -c18 <&3 >/tmp/reply &
 reader=$!
 eventually "a till holds tty, and waits for a reply" is_reading $reader
 eventually "its text is shown" shows 5 "Tea 2.50"
-cp /run/poledisp/poledisp5.tty-* .
 
 daemon=$(daemon_pid)
 check "the upgrade succeeds" dpkg --install --force-confold poledisp.deb
@@ -38,7 +38,7 @@ equal "the configuration is unchanged" "$configuration" "$(cat /etc/poledisp/pol
 equal "and in force" 3 "$(</dev/poledisp5/brightness)"
 eventually "the USB display has kept its number" is_on 1 @dummy_hcd.1/1
 check "so has the one that is unplugged" has_status 0 state=offline
-check "the text is kept" shows 1 "Käse 4.50"
+equal "the text is kept" "Käse 4.50" "$(</dev/poledisp1/line1)"
 equal "and the brightness" 2 "$(</dev/poledisp1/brightness)"
 check "the till's text is kept" shows 5 "Tea 2.50"
 equal "its tty has the same speed" 1200 "$(stty speed <&3)"

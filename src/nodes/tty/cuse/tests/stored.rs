@@ -63,3 +63,31 @@ fn the_request_file_holds_the_kernels_request_until_its_length_is_zeroed() {
     stored[..4].fill(0);
     assert_eq!(fs::read(&path).unwrap(), stored);
 }
+
+/// The files that release 0.1.0 wrote while a till held the device at 1200 baud and waited for 18 bytes.
+#[test]
+#[cfg(target_endian = "little")]
+fn a_successor_goes_on_from_the_files_of_the_first_release() {
+    let header = bytes("72 EE CF F2  51 01 00 00  03 00*7");
+    let json = concat!(
+        r#"{"line":{"termios":{"flags":[0,0,3257,0],"discipline":0,"#,
+        r#""control_chars":[0,0,0,0,0,0,1,0,0,0,0,0,0,0,0,0,0,0,0],"odd_speeds":[9600,9600]},"#,
+        r#""is_exclusive":false,"output_lines":6,"window_size":[0,0,0,0,0,0,0,0],"uart":null},"#,
+        r#""input":[],"handles":{"4":null},"#,
+        r#""readers":[{"id":28,"size":18,"least_bytes":1,"timeout":null,"gives_up_with":null}]}"#,
+    );
+    let state = [vec![0; 1 << 20], header, json.into()].concat();
+    let mut request =
+        bytes("00*4  0F 00*3  1C 00*7  00*16  FB 01 00*6  04 00*15  12 00*3  02 00*3");
+    request.resize(8192, 0);
+
+    let mut bench = Bench::new();
+    fs::write(bench.directory.path().join("poledisp0.tty-state"), state).unwrap();
+    fs::write(bench.directory.path().join("poledisp0.tty-request"), request).unwrap();
+    bench.replace_daemon(&[]);
+    let settings = bench.cuse.state.settings.termios.get(termios::Layout::Termios2);
+    assert_eq!(u32_at(&settings, 40), Some(1200), "the output speed");
+    assert!(bench.answers().is_empty());
+    let answers = bench.ask(&write_request(30, &bytes(ASK_PRESENCE)));
+    assert_eq!(answers[0], abi::answer(28, Ok(bytes(PRESENT))));
+}
