@@ -17,7 +17,6 @@ mod support;
 mod unplugged;
 
 use std::io::Write;
-use std::process::Command;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
@@ -43,13 +42,15 @@ fn main() {
         ("flood", flood),
         ("idle", idle),
         ("scale", scale),
-        ("faults", faults),
         ("neighbours", neighbours::compare),
         ("dialects", dialects::compare),
         ("decode", decode::compare),
         ("repaint", repaint::compare),
         ("unplugged", unplugged::measure),
     ];
+    for word in &chosen {
+        assert!(parts.iter().any(|(name, _)| name == word), "there is no part {word}");
+    }
     for (name, part) in parts {
         if chosen.is_empty() || chosen.iter().any(|word| word == name) {
             part();
@@ -189,34 +190,5 @@ fn scale() {
             after.resident_mib,
             summary(times)
         );
-    }
-}
-
-fn faults() {
-    let ptys = TimedPtys::new(1);
-    let daemon = Daemon::start(
-        &[display(1, "epson", "sim", ""), display(2, "epson", ptys.port(0), "")].concat(),
-    );
-    println!("Write to first byte while another display is flooded");
-    let mut text = daemon.nodes(2).open("text");
-    for (program, node) in [(&["yes"][..], "line1"), (&["cat", "/dev/urandom"], "stream")] {
-        let mut flood = Command::new(program[0])
-            .args(&program[1..])
-            .stdout(daemon.nodes(1).open(node))
-            .spawn()
-            .unwrap();
-        let times = frames(CHECKOUT).take(100).map(|[top, bottom]| {
-            ptys.until_quiet(Duration::from_millis(70));
-            let (message, written) = (format!("{top}\n{bottom}\n"), Instant::now());
-            text.write_all(message.as_bytes()).unwrap();
-            ptys.next().time - written
-        });
-        println!(
-            "  {} > {node}: {}; {:.1} MiB resident",
-            program.join(" "),
-            summary(times.collect()),
-            process::usage(daemon.pid()).resident_mib
-        );
-        flood.kill().and_then(|()| flood.wait()).unwrap();
     }
 }

@@ -59,4 +59,4 @@ eventually "the earlier release reads the saved text" shows 5 Held
 printf '\x15Back' >&3
 eventually "tty still works" shows 5 Back
 timeout 30 bash -c 'echo x >&4' 2>/dev/null && status=0 || status=$?
-check "a write to line2 does not hang" test $status != 124
+check "a write to line2 does not hang" test "$status" != 124
