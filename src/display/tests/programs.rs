@@ -8,7 +8,12 @@ use super::*;
 use crate::text::InputCharset;
 
 /// The programs whose expected screen would be wrong for another program with such bytes.
-const KNOWN_MISSES: [&str; 5] = [
+const KNOWN_MISSES: [&str; 10] = [
+    // These two ask for travelling text and get it, but the expected screens stand still.
+    "betabriteweather",
+    "csumb-bigboard",
+    // It sends bare numbers that end with CR, which are lines to a text display.
+    "easypos-led8",
     // Its display has commands of its own, in bytes that mean something else to Logic Controls.
     "futaba-m202sd01",
     // It sends LF CR and a row to write row 2 again, as a program does that scrolls.
@@ -19,6 +24,10 @@ const KNOWN_MISSES: [&str; 5] = [
     "pos-display-api",
     // It asks for travelling text and gets it, but the expected screen stands still.
     "ruby-mqtt-sign",
+    // It sends a length after `ESC Q A`, which no manual that we know has.
+    "typescript-length-byte",
+    // It sends the row before the column, and counts both from 0.
+    "yihua-pos",
 ];
 /// The time that passes before a screen is checked, if the program does not pause for longer.
 const GLANCE_MS: u64 = 60;
@@ -175,6 +184,7 @@ fn wherever_a_write_is_cut_only_the_finished_screen_is_sent_early() {
         let length = bytes(&program.step.last().unwrap().send).len();
         (1..=length).any(|length| program.is_sent_too_early(length))
     });
-    // Its text is longer than the screen. Cut at the last cell, it is a whole screen of 40 characters.
-    assert_eq!(Vec::from_iter(programs.iter().map(|(name, _)| name)), ["futaba-m202md10c"]);
+    // Both go on writing after the last cell. Cut just there, what they have written is a whole screen.
+    let names = Vec::from_iter(programs.iter().map(|(name, _)| name));
+    assert_eq!(names, ["futaba-m202md10c", "pyserialpos"]);
 }
