@@ -34,7 +34,10 @@ pub fn usage(pid: Pid) -> Usage {
     let cpu = clock_getcpuclockid(pid).and_then(|clock| clock.now()).unwrap().into();
     let mut wake_ups = 0;
     for task in fs::read_dir(format!("/proc/{pid}/task")).unwrap() {
-        let counts = fs::read_to_string(task.unwrap().path().join("schedstat")).unwrap();
+        // A thread for a slow write may have ended since it was listed.
+        let Ok(counts) = fs::read_to_string(task.unwrap().path().join("schedstat")) else {
+            continue;
+        };
         let counts: Vec<u64> =
             counts.split_whitespace().map(|count| count.parse().unwrap()).collect();
         wake_ups += counts[2];
