@@ -5,7 +5,7 @@ use std::io;
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use nix::errno::Errno;
 use nix::mount::{MntFlags, MsFlags, mount, umount2};
@@ -77,12 +77,13 @@ fn run_fusermount(target: &Path, more_options: &str) -> io::Result<OwnedFd> {
 /// Returns whether it succeeded. The unmount is lazy, because a till may hold a node open.
 pub fn unmount(target: &Path) -> bool {
     match umount2(target, MntFlags::MNT_DETACH | MntFlags::UMOUNT_NOFOLLOW) {
-        Err(Errno::EPERM) => Command::new(FUSERMOUNT)
-            .arg("-uz")
-            .arg(target)
-            .stderr(Stdio::null())
-            .status()
-            .is_ok_and(|status| status.success()),
+        Err(Errno::EPERM) => match Command::new(FUSERMOUNT).arg("-uz").arg(target).output() {
+            Ok(output) if !output.status.success() => {
+                log::warn!("{}", String::from_utf8_lossy(&output.stderr).trim());
+                false
+            }
+            outcome => outcome.is_ok(),
+        },
         outcome => outcome.is_ok(),
     }
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 const LONGEST_QUICK_WRITE: usize = 256;
-const QUICK_TIME: Duration = Duration::from_micros(500);
+const QUICK_TIME: Duration = Duration::from_millis(1);
 /// How long a node is distrusted after a slow write.
 const MEMORY_TIME: Duration = Duration::from_secs(1);
 
