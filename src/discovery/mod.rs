@@ -16,7 +16,7 @@ pub use address::UsbAddress;
 pub use advice::Advice;
 pub use bus::{Monitor, UDEV_QUEUE, find, has_udev, is_udev_busy, not_plugged_in, scan};
 pub use claims::{Decision, decide};
-pub use device::{UsbDevice, UsbRoute};
+pub use device::{TtyPresence, UsbDevice, UsbRoute};
 pub use ftdi::register_with_ftdi_sio;
 pub use numbers::{DetectedDisplay, DisplayNumbers, NumberEntry};
 pub use numbers_file::NumbersFile;

@@ -101,6 +101,9 @@ impl Detection {
                 warnings.insert(format!("cannot scan USB: {}", describe(&error)));
             }
         }
+        if cause == ScanCause::UdevEvent {
+            plan::keep_claims(&mut self.devices, &decide_all(&before, config));
+        }
         let decisions = decide_all(&self.devices, config);
         plan::renumber(&mut self.numbers, config, &decisions, cause);
 

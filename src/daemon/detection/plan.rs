@@ -2,7 +2,7 @@
 
 use crate::daemon::config::{Config, DisplayConfig};
 use crate::discovery::{
-    Decision, DetectedDisplay, DisplayNumbers, NumberEntry, UsbAddress, UsbDevice,
+    Decision, DetectedDisplay, DisplayNumbers, NumberEntry, TtyPresence, UsbAddress, UsbDevice,
 };
 use crate::display::Setup;
 use crate::link::PortAddress;
@@ -21,6 +21,20 @@ impl ScanCause {
     /// Whether the device has finished arriving, so that a missing tty is not just late.
     pub fn is_settled(self, device: &UsbDevice) -> bool {
         self == ScanCause::StartOrReload && !device.is_fresh
+    }
+}
+
+/// A device that was claimed with no tty stays as it was while a late driver gives it one. Its port's
+/// thread may have opened that tty already, and would otherwise be stopped for a moment.
+pub fn keep_claims(devices: &mut [UsbDevice], before: &[(UsbDevice, Decision)]) {
+    for (old, decision) in before {
+        let was_claimed = matches!(decision, Decision::Claimed(_)) && old.tty == TtyPresence::None;
+        let is_getting_tty = |new: &&mut UsbDevice| {
+            (&new.node, &new.address) == (&old.node, &old.address) && new.tty == TtyPresence::Coming
+        };
+        if was_claimed && let Some(device) = devices.iter_mut().find(is_getting_tty) {
+            device.clone_from(old);
+        }
     }
 }
 

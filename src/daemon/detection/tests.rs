@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{decide_all, plan};
 use crate::daemon::config::{Config, DisplayConfig};
 use crate::discovery::tests::device;
-use crate::discovery::{DisplayNumbers, UsbDevice};
+use crate::discovery::{DisplayNumbers, TtyPresence, UsbDevice};
 use crate::link::PortAddress;
 
 const PD3000: &str = "0fa8:a030@c/1";
@@ -26,6 +26,15 @@ fn scan(numbers: &mut DisplayNumbers, config_text: &str, devices: &[UsbDevice]) 
 
 fn config_with_port(port: &str) -> String {
     format!("[[display]]\nnumber = 7\nmodel = \"utc\"\nport = \"{port}\"")
+}
+
+#[test]
+fn a_claimed_device_is_not_let_go_while_a_late_driver_gives_it_a_tty() {
+    let (mut numbers, bare) = (DisplayNumbers::default(), device(PD3000, None));
+    let mut devices = [UsbDevice { tty: TtyPresence::Coming, ..bare.clone() }];
+    assert_eq!(scan(&mut numbers, "", &devices), [""; 0]);
+    plan::keep_claims(&mut devices, &decide_all(&[bare], &Config::default()));
+    assert_eq!(scan(&mut numbers, "", &devices), ["0 logic-controls-pd3000"]);
 }
 
 #[test]
