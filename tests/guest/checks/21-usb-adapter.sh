@@ -78,7 +78,7 @@ equal "it wrote a lasting name" \
     $'[[display]]\nnumber = 0\nport = "usb:0403:6001:POLE"\nmodel = "cd5220"\nbaud = 19200' \
     "$(cat /etc/poledisp/conf.d/display-0.toml)"
 eventually "and reloaded the service" has_status 0 state=online
-refused "status counts bytes sent" '' grep -x bytes_sent=0 /dev/poledisp0/status
+eventually "status counts bytes sent" grep -x 'bytes_sent=[1-9][0-9]*' /dev/poledisp0/status
 check "apart from a device that answered" has_status 0 bytes_received=0
 echo Again >/dev/poledisp0/line1
 from=$(mark)
