@@ -94,10 +94,6 @@ fn service(facts: &Facts) -> Finding {
             subject.fault(format!("running, but nothing is mounted at {mount}"), mend(facts))
         }
         Err(ErrorKind::NotFound) => subject.fault("not running", restart),
-        // The mount stays for a moment after the service has been stopped.
-        Err(ErrorKind::NotConnected | ErrorKind::ConnectionAborted) if state_is("inactive") => {
-            subject.fault("not running", restart)
-        }
         Err(ErrorKind::NotConnected | ErrorKind::ConnectionAborted) => {
             subject.fault(format!("the daemon has died and left a dead mount at {mount}"), restart)
         }

@@ -23,6 +23,7 @@ refused 'a new member is told to log in again' 'newgrp dialout' \
     setpriv --reuid member --regid member --clear-groups poledisp doctor
 
 systemctl stop poledisp
+eventually "the service has stopped" has_left_nothing
 # shellcheck disable=SC2217  # it only has to hold the port
 sleep 600 </dev/ttyUSB0 &
 holder=$!
