@@ -6,15 +6,18 @@
 # signals on|off. QEMU holds CTS and DSR on. In loopback mode the UART shows its own RTS and DTR
 # there instead, so turning those off is the same as a printer that is busy.
 signals() {
+    # Opening the port turns RTS and DTR on. In loopback mode, that would let bytes go to nowhere.
+    [[ $1 == on ]] || exec 3<>/dev/ttyS1
     python3 - "$1" <<'PY'
-import fcntl, os, struct, sys, termios
+import fcntl, struct, sys, termios
 TIOCM_LOOP = 0x8000
-port = os.open("/dev/ttyS1", os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
+port = 3
 outputs = termios.TIOCM_DTR | termios.TIOCM_RTS
 clear, then_set = (TIOCM_LOOP, outputs) if sys.argv[1] == "on" else (outputs, TIOCM_LOOP)
 fcntl.ioctl(port, termios.TIOCMBIC, struct.pack("i", clear))
 fcntl.ioctl(port, termios.TIOCMBIS, struct.pack("i", then_set))
 PY
+    [[ $1 == off ]] || exec 3>&-
 }
 printed() { grep -a -o -F -- "$1" uart.out | wc -l; }
 is_printed() { [[ $(printed "$1") == 1 ]]; }
